@@ -1,0 +1,64 @@
+//! The public API. Everything here stays compatible for good, so it is kept small.
+
+mod arguments;
+mod item;
+mod options;
+mod program;
+
+use crate::error::{Diagnostic, ErrorKind};
+use crate::syntax::Sources;
+use std::fmt;
+use std::sync::Arc;
+
+pub use arguments::{ArgumentGrid, Arguments};
+pub use item::Item;
+pub use options::{Engine, EvalOptions, Show};
+pub use program::Program;
+
+/// An error or a warning. It prints with its line of source and its hints.
+#[derive(Clone)]
+pub struct Error {
+    diagnostic: Diagnostic,
+    sources: Arc<Sources>,
+    is_warning: bool,
+}
+
+impl Error {
+    fn new(diagnostic: Diagnostic, sources: &Arc<Sources>) -> Error {
+        Error { diagnostic, sources: sources.clone(), is_warning: false }
+    }
+
+    /// What went wrong, in the large.
+    pub fn kind(&self) -> ErrorKind {
+        self.diagnostic.kind
+    }
+
+    /// The whole text, with ANSI colours if asked for.
+    pub fn render(&self, color: bool) -> String {
+        self.sources.render(&self.diagnostic, self.is_warning, color)
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(&self.render(false))
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        fmt::Display::fmt(self, out)
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Runs recursive work on a stack of known size, whatever thread calls the library.
+fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, Diagnostic> {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(crate::limits::STACK_BYTES).spawn_scoped(scope, work);
+        let thread = thread
+            .map_err(|error| Diagnostic::limit(format!("the system refuses a thread with a large stack: {error}")))?;
+        Ok(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    })
+}

@@ -1,0 +1,57 @@
+//! Reading a program.
+
+use super::{Error, Item, on_large_stack};
+use crate::emit::{CompileOptions, emit, json};
+use crate::error::Diagnostic;
+use crate::syntax::ast::Module;
+use crate::syntax::{Input, Sources, canonical_name, closest, load};
+use std::io::Read;
+use std::path::Path;
+use std::sync::Arc;
+
+/// The items of a source, and of the files that it uses. The source is `.dio` text or a JSON term.
+#[derive(Clone, Debug)]
+pub struct Program {
+    pub(super) module: Arc<Module>,
+    pub(super) sources: Arc<Sources>,
+    pub(super) warnings: Vec<Diagnostic>,
+}
+
+impl Program {
+    /// Reads items, or one expression whose free names are its parameters.
+    pub fn parse(text: &str) -> Result<Program, Error> {
+        Program::load(Input::Inline(text))
+    }
+
+    /// Reads a file in UTF-8, UTF-16 or Windows-1252.
+    pub fn open(path: impl AsRef<Path>) -> Result<Program, Error> {
+        Program::load(Input::File(path.as_ref()))
+    }
+
+    /// Reads what a file would hold. `name` stands for it in messages, and `use` looks in the working directory.
+    pub fn read(name: &str, mut reader: impl Read + Send) -> Result<Program, Error> {
+        Program::load(Input::Stream(name, &mut reader))
+    }
+
+    fn load(input: Input) -> Result<Program, Error> {
+        let loaded = on_large_stack(|| load(input, |text| emit(&json::read(text)?, &CompileOptions::default())));
+        let (sources, outcome) = loaded.unwrap_or_else(|error| (Sources::default(), Err(error)));
+        let sources = Arc::new(sources);
+        let (module, warnings) = outcome.map_err(|error| Error::new(error, &sources))?;
+        Ok(Program { module: Arc::new(module), sources, warnings })
+    }
+
+    /// The item of this name, or else the last.
+    pub fn item(&self, name: Option<&str>) -> Result<Item, Error> {
+        let items = &self.module.items;
+        let Some(name) = name.map(canonical_name) else { return Ok(Item::new(self.clone(), items.len() - 1)) };
+        self.module.find(&name).map(|id| Item::new(self.clone(), id)).ok_or_else(|| {
+            let names: Vec<&str> = items.iter().map(|item| item.name.as_str()).collect();
+            let hint = match closest(&name, names.iter().copied()) {
+                Some(candidate) => format!("did you mean `{candidate}`?"),
+                None => format!("the items are {}", crate::error::abridge(&names.join(", "), 200)),
+            };
+            Error::new(Diagnostic::invalid(format!("there is no item `{name}`")).hint(hint), &self.sources)
+        })
+    }
+}

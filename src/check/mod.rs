@@ -1,0 +1,34 @@
+//! `dio check`: the compiler's output against the source's meaning. It reports only what it did.
+
+mod definition;
+mod relation;
+mod search;
+mod witnesses;
+
+use crate::eval::Settings;
+use crate::syntax::Sources;
+use crate::syntax::ast::Module;
+
+pub use definition::check_definition;
+pub use relation::{check_relation, fixed_by_meaning};
+
+#[derive(Clone, Copy)]
+pub struct Context<'c> {
+    pub module: &'c Module,
+    pub sources: &'c Sources,
+    pub settings: &'c Settings,
+}
+
+/// What a check that passed has shown.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Report {
+    /// The value of a `def`, in decimal.
+    pub value: Option<String>,
+    /// Whether every count was evaluated as a term. If not, `findings` says what was tested in its place.
+    pub by_term: bool,
+    /// Whether the arguments of a `rel` are outside its domain, so that nothing was checked.
+    pub is_outside_domain: bool,
+    /// A sentence for each thing that was done, or left undone.
+    pub findings: Vec<String>,
+}

@@ -1,0 +1,193 @@
+//! Each command, on the library's public API.
+
+use crate::flags::{Check, Cli, Command, Compile, Eval, Explain, ExplainFormat, Format, Resources, Source, Stage};
+use crate::gauge::watching;
+use crate::output::{Failure, print, report, save, uses_color};
+use crate::table::{Table, json_arguments};
+use clap::CommandFactory;
+use dioterm::{Arguments, CompileOptions, EvalOptions, Item, Program, Progress, Show, Target};
+use serde_json::json;
+use std::cell::Cell;
+use std::path::PathBuf;
+
+type Outcome = Result<(), Failure>;
+
+struct Subject {
+    item: Item,
+    path: Option<PathBuf>,
+    words: Vec<String>,
+    warnings_shown: Cell<usize>,
+}
+
+impl Subject {
+    fn open(source: Source) -> Result<Subject, Failure> {
+        let mut words = source.words.into_iter();
+        let path = if source.text.is_some() { None } else { words.next().map(PathBuf::from) };
+        let program = match (&source.text, &path) {
+            (Some(text), _) => Program::parse(text),
+            (_, Some(path)) if path.as_os_str() == "-" => Program::read("<stdin>", std::io::stdin()),
+            (_, Some(path)) => Program::open(path),
+            _ => return Err(Failure::Call("give a source: a file, `-` for standard input, or -e 'text'".into())),
+        };
+        let words = words.map(|word| word.to_string_lossy().into_owned()).collect();
+        Ok(Subject { item: program?.item(source.def.as_deref())?, path, words, warnings_shown: Cell::new(0) })
+    }
+
+    /// Does one piece of work under a progress bar, and shows the warnings that it brought.
+    fn work<T>(
+        &self,
+        label: &str,
+        progress: &Progress,
+        work: impl FnOnce(&Item) -> Result<T, dioterm::Error>,
+    ) -> Result<T, Failure> {
+        self.show_warnings();
+        let result = watching(label, progress, || work(&self.item));
+        self.show_warnings();
+        Ok(result?)
+    }
+
+    fn show_warnings(&self) {
+        let warnings = self.item.warnings();
+        warnings
+            .iter()
+            .skip(self.warnings_shown.replace(warnings.len()))
+            .for_each(|warning| report(&warning.render(uses_color())));
+    }
+
+    /// `tau(n = 12)`.
+    fn label(&self, arguments: &Arguments) -> String {
+        let pairs: Vec<String> = arguments.pairs().iter().map(|(name, value)| format!("{name} = {value}")).collect();
+        if pairs.is_empty() {
+            self.item.name().to_owned()
+        } else {
+            format!("{}({})", self.item.name(), pairs.join(", "))
+        }
+    }
+}
+
+fn options(resources: &Resources) -> EvalOptions {
+    let mut options = EvalOptions::default();
+    (options.unchecked, options.threads) = (resources.unchecked, resources.threads.map(usize::from));
+    (options.max_memory, options.max_bits) = (resources.max_memory, resources.max_bits);
+    options
+}
+
+fn eval(flags: Eval) -> Outcome {
+    let (subject, mut options) = (Subject::open(flags.source)?, options(&flags.resources));
+    (options.engine, options.show, options.pure) =
+        (flags.engine.into(), flags.show.map_or(Show::Value, Into::into), flags.pure);
+    let (grid, parameters) = (subject.item.arguments(&subject.words)?, subject.item.parameters());
+    if flags.format == Format::Bfile && parameters.len() != 1 {
+        return Err(Failure::Call("a b-file lists a sequence, so the item needs exactly one parameter".into()));
+    }
+    let title = match options.show {
+        Show::W => "W".to_owned(),
+        Show::Weight => "hw(W)".to_owned(),
+        _ => format!("{}({})", subject.item.name(), parameters.join(", ")),
+    };
+    let mut table = Table::new(flags.format, parameters, grid.widths(), title);
+    for arguments in grid {
+        let value =
+            subject.work(&subject.label(&arguments), &options.progress, |item| item.eval(&arguments, &options))?;
+        print(&table.row(arguments.pairs(), value))?;
+    }
+    Ok(())
+}
+
+fn compile(flags: Compile) -> Outcome {
+    let (subject, mut options) = (Subject::open(flags.source)?, CompileOptions::default());
+    (options.target, options.polynomial, options.name) =
+        (flags.to.into(), flags.stage == Stage::Polynomial, flags.name);
+    (options.pure, options.expand, options.standalone) = (flags.pure, flags.expand, flags.standalone);
+    if let Some(word) = subject.words.first() {
+        return Err(Failure::Call(format!("`compile` prints the term for all arguments, and takes no `{word}`")));
+    }
+    if options.standalone && options.target != Target::Latex {
+        return Err(Failure::Call("--standalone goes with --to latex".into()));
+    }
+    let text = subject.work("compiling", &Progress::default(), |item| item.compile(&options))?;
+    flags.output.map_or_else(|| print(&text), |path| save(&path, &text, subject.path.as_deref()))
+}
+
+fn check(flags: Check) -> Outcome {
+    let (subject, options) = (Subject::open(flags.source)?, options(&flags.resources));
+    let (mut passed, mut skipped) = (0u64, 0u64);
+    for arguments in subject.item.arguments(&subject.words)? {
+        let label = subject.label(&arguments);
+        let report = subject.work(&label, &options.progress, |item| item.check(&arguments, &options))?;
+        let value = report.value.map_or(String::new(), |value| match value.len() {
+            ..=60 => format!(" = {value}"),
+            digits => format!(" has {digits} digits"),
+        });
+        print(&format!("{label}{value}: {}\n", report.findings.join("\n  ")))?;
+        *(if report.is_outside_domain { &mut skipped } else { &mut passed }) += 1;
+    }
+    match (passed, skipped) {
+        (0, _) => Err(Failure::Call("no arguments are in the relation's domain, so nothing was checked".into())),
+        (_, 0) => print(&format!("{passed} passed\n")),
+        _ => print(&format!("{passed} passed, {skipped} outside the domain\n")),
+    }
+}
+
+fn explain(flags: Explain) -> Outcome {
+    let subject = Subject::open(flags.source)?;
+    let has_arguments = !subject.words.is_empty() || subject.item.parameters().is_empty() || flags.svg.is_some();
+    let grid = has_arguments.then(|| subject.item.arguments(&subject.words)).transpose()?;
+    if let Some((path, mut grid)) = flags.svg.as_ref().zip(grid.clone()) {
+        let arguments = grid.next().filter(|_| grid.next().is_none());
+        let arguments =
+            arguments.ok_or_else(|| Failure::Call("--svg draws one W, so give each parameter one value".into()))?;
+        save(path, &subject.item.picture(&arguments)?, subject.path.as_deref())?;
+    }
+    for (index, arguments) in grid.into_iter().flatten().map(Some).chain((!has_arguments).then_some(None)).enumerate() {
+        let explanation =
+            subject.work("compiling", &Progress::default(), |item| item.explain(arguments.as_ref(), flags.pure))?;
+        if flags.format == ExplainFormat::Text {
+            let heading = arguments
+                .as_ref()
+                .filter(|_| !subject.words.is_empty())
+                .map(|arguments| format!("For {}:\n\n", subject.label(arguments)));
+            print(&format!("{}{}{explanation}\n", if index > 0 { "\n" } else { "" }, heading.unwrap_or_default()))?;
+            continue;
+        }
+        let count = |count: &dioterm::CountSummary| json!({"name": count.name, "unknowns": count.unknowns, "monomials": count.monomials, "w_bits": count.w_bits});
+        let mut line = json!({"operations": explanation.operations, "counts": explanation.counts.iter().map(count).collect::<Vec<_>>()});
+        // The arguments are shown only where they tell the lines apart.
+        if let Some(arguments) =
+            arguments.filter(|_| subject.words.iter().any(|word| word.contains("..") || word.contains(',')))
+        {
+            line["args"] = json_arguments(&arguments.pairs());
+        }
+        print(&format!("{line}\n"))?;
+    }
+    Ok(())
+}
+
+/// One page, with a section for each command.
+fn manual() -> std::io::Result<Vec<u8>> {
+    let (mut cli, mut page) = (Cli::command().disable_help_subcommand(true), Vec::new());
+    cli.build();
+    clap_mangen::Man::new(cli.clone()).render(&mut page)?;
+    for command in cli.get_subcommands() {
+        let mut options = Vec::new();
+        clap_mangen::Man::new(command.clone()).render_options_section(&mut options)?;
+        let heading = format!(".SH \"DIO {}\"", command.get_name().to_uppercase());
+        page.extend(String::from_utf8_lossy(&options).replace(".SH OPTIONS", &heading).bytes());
+    }
+    Ok(page)
+}
+
+pub fn run(command: Command) -> Outcome {
+    match command {
+        Command::Eval(flags) => eval(flags),
+        Command::Compile(flags) => compile(flags),
+        Command::Check(flags) => check(flags),
+        Command::Explain(flags) => explain(flags),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "dio", &mut script);
+            print(&String::from_utf8_lossy(&script))
+        }
+        Command::Man => print(&String::from_utf8_lossy(&manual().map_err(|error| Failure::Call(error.to_string()))?)),
+    }
+}

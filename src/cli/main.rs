@@ -1,0 +1,30 @@
+//! The `dio` command. It is the only code that prints.
+
+mod commands;
+mod flags;
+mod gauge;
+mod output;
+mod table;
+
+use clap::Parser;
+use dioterm::ErrorKind;
+use output::Failure;
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    ExitCode::from(match commands::run(flags::Cli::parse().command) {
+        Ok(()) | Err(Failure::ClosedPipe) => 0,
+        Err(Failure::Call(message)) => {
+            output::report(&format!("error: {message}"));
+            2
+        }
+        Err(Failure::Library(error)) => {
+            output::report(&error.render(output::uses_color()));
+            match error.kind() {
+                ErrorKind::Invalid => 2,
+                ErrorKind::Limit => 3,
+                _ => 1,
+            }
+        }
+    })
+}

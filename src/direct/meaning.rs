@@ -1,0 +1,268 @@
+//! Expressions and conditions. A result of `None` depends on an unknown that has no value yet.
+
+use super::{Direct, Frame};
+use crate::error::{Diagnostic, ErrorKind, Result, Span};
+use crate::limits;
+use crate::number::{Int, Native, Prim, power_mod};
+use crate::syntax::ast::{Body, Bound, Comparison, Cond, CondKind, Expr, ExprKind, ItemId};
+
+type Value = Option<Native>;
+
+fn divides(divisor: &Native, dividend: &Native) -> bool {
+    if divisor.is_nil() { dividend.is_nil() } else { dividend.floor_mod(divisor).is_nil() }
+}
+
+pub fn compare(left: &Native, comparison: Comparison, right: &Native, modulus: Option<&Native>) -> bool {
+    match (comparison, modulus) {
+        (_, Some(modulus)) => divides(modulus, &left.minus(right)) == (comparison == Comparison::Equal),
+        (Comparison::Equal, _) => left == right,
+        (Comparison::Unequal, _) => left != right,
+        (Comparison::Less, _) => left < right,
+        (Comparison::AtMost, _) => left <= right,
+        (Comparison::Greater, _) => left > right,
+        (Comparison::AtLeast, _) => left >= right,
+        (Comparison::Divides, _) => divides(left, right),
+        (Comparison::NotDivides, _) => !divides(left, right),
+    }
+}
+
+/// `a^b mod m` or `(a^b // d) mod m` at the start of a chain: a and b, d, m, and the rest of the chain.
+type ModularPower<'e> = (&'e [Expr], Option<&'e Expr>, &'e Expr, &'e [(Prim, Expr)]);
+
+fn as_modular_power<'e>(first: &'e Expr, rest: &'e [(Prim, Expr)]) -> Option<ModularPower<'e>> {
+    let (power, divisor, rest) = match (&first.kind, rest) {
+        (ExprKind::Chain(power, inner), _) => match inner.as_slice() {
+            [(Prim::Div, divisor)] => (&**power, Some(divisor), rest),
+            _ => return None,
+        },
+        (_, [(Prim::Div, divisor), rest @ ..]) => (first, Some(divisor), rest),
+        _ => (first, None, rest),
+    };
+    match (&power.kind, rest) {
+        (ExprKind::Apply(Prim::Pow, operands), [(Prim::Mod, modulus), rest @ ..]) => {
+            Some((operands, divisor, modulus, rest))
+        }
+        _ => None,
+    }
+}
+
+impl Direct<'_> {
+    /// The value of a `def`.
+    pub fn evaluate(&mut self, item: ItemId, arguments: &[Native]) -> Result<Native> {
+        self.restart();
+        let value = self.call(item, arguments.iter().cloned().map(Some).collect())?;
+        Ok(value.expect("with every argument known, so is the value"))
+    }
+
+    /// The value of an expression whose variables all have values.
+    pub fn number(&mut self, expression: &Expr, frame: &mut Frame) -> Result<Native> {
+        Ok(self.value(expression, frame)?.expect("with every variable known, so is the value"))
+    }
+
+    /// Whether the condition holds at a point. Where a part of it is undefined, it does not.
+    pub fn holds(&mut self, condition: &Cond, frame: &mut Frame) -> Result<bool> {
+        if let CondKind::All(parts) = &condition.kind {
+            return parts.iter().try_fold(true, |so_far, part| Ok(so_far && self.holds(part, frame)?));
+        }
+        Ok(if_defined(self.truth(condition, frame))?.flatten() == Some(true))
+    }
+
+    pub(super) fn deeper<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        if self.depth >= limits::DEPTH || self.calls >= limits::CALLS {
+            return Err(Diagnostic::limit(format!(
+                "this takes more than {} calls, or is more than {} deep",
+                limits::CALLS,
+                limits::DEPTH
+            )));
+        }
+        self.depth += 1;
+        let result = work(self);
+        self.depth -= 1;
+        result
+    }
+
+    pub(super) fn value(&mut self, expression: &Expr, frame: &mut Frame) -> Result<Value> {
+        let span = expression.span;
+        match &expression.kind {
+            ExprKind::Number(number) => Ok(Some(number.convert())),
+            ExprKind::Variable(slot) => Ok(frame[*slot].clone()),
+            ExprKind::Chain(first, rest) => self.deeper(|this| this.chain(first, rest, frame)),
+            ExprKind::Apply(prim, operands) => {
+                self.values(operands, frame).and_then(|operands| self.operation(*prim, &operands, span))
+            }
+            ExprKind::Call(item, arguments) => {
+                let arguments = self.values(arguments, frame)?;
+                let shown = arguments.clone();
+                self.call(*item, arguments).map_err(|error| {
+                    match shown.into_iter().map(|value| value.map(|v| v.brief())).collect::<Option<Vec<_>>>() {
+                        Some(shown) => error.within(&self.module.items[*item].name, &shown),
+                        None => error,
+                    }
+                })
+            }
+            ExprKind::Count(count) => self.deeper(|this| this.count(count, frame)).map_err(|error| error.at(span)),
+        }
+    }
+
+    fn values(&mut self, expressions: &[Expr], frame: &mut Frame) -> Result<Vec<Value>> {
+        self.deeper(|this| expressions.iter().map(|expression| this.value(expression, frame)).collect())
+    }
+
+    fn chain(&mut self, first: &Expr, rest: &[(Prim, Expr)], frame: &mut Frame) -> Result<Value> {
+        let (mut value, rest) = match as_modular_power(first, rest) {
+            Some((power, divisor, modulus, rest)) => {
+                (self.modular_power(power, divisor, modulus, frame, first.span.to(modulus.span))?, rest)
+            }
+            None => (self.value(first, frame)?, rest),
+        };
+        for (prim, operand) in rest {
+            let operands = [value, self.value(operand, frame)?];
+            value = self.operation(*prim, &operands, first.span.to(operand.span))?;
+        }
+        Ok(value)
+    }
+
+    fn modular_power(
+        &mut self,
+        power: &[Expr],
+        divisor: Option<&Expr>,
+        modulus: &Expr,
+        frame: &mut Frame,
+        span: Span,
+    ) -> Result<Value> {
+        let power = self.values(power, frame)?;
+        let divisor = divisor.map_or(Ok(Some(Native::of(1))), |divisor| self.value(divisor, frame))?;
+        let modulus = self.value(modulus, frame)?;
+        if let ([Some(base), Some(exponent)], Some(divisor), Some(modulus)) = (power.as_slice(), &divisor, &modulus) {
+            let residue =
+                power_mod(base, exponent, &divisor.times(modulus), self.room).map_err(|error| error.at(span))?;
+            return Ok(Some(residue.floor_div(divisor).floor_mod(modulus)));
+        }
+        let power = self.operation(Prim::Pow, &power, span)?;
+        let quotient = self.operation(Prim::Div, &[power, divisor], span)?;
+        self.operation(Prim::Mod, &[quotient, modulus], span)
+    }
+
+    pub(super) fn operation(&mut self, prim: Prim, operands: &[Value], span: Span) -> Result<Value> {
+        let value = match (prim, operands) {
+            (Prim::G(r), [Some(q), Some(t)]) => self.progression(r, q, t),
+            (_, [Some(a)]) => prim.apply(&[a], self.room),
+            (_, [Some(a), Some(b)]) => prim.apply(&[a, b], self.room),
+            _ => {
+                if prim
+                    .domains()
+                    .iter()
+                    .any(|&(index, domain)| operands[index].as_ref().is_some_and(|value| !domain.admits(value)))
+                {
+                    self.pending.get_or_insert(Diagnostic::undefined(prim.complaint()).at(span));
+                }
+                return Ok(None);
+            }
+        };
+        value.map(Some).map_err(|error| error.at(span))
+    }
+
+    /// G_r by its defining sum, in Horner's form.
+    fn progression(&mut self, r: u32, q: &Native, t: &Native) -> Result<Native> {
+        let terms = if t.is_below_zero() { 0 } else { t.as_u64().unwrap_or(u64::MAX) };
+        let limbs = (q.log2().max(0.0) * terms as f64 / 1024.0) as u64;
+        self.spend(terms.saturating_mul(limbs.saturating_add(1)))?;
+        (0..terms).rev().try_fold(Native::of(0), |sum, j| {
+            Ok(Prim::Mul.apply(&[&sum, q], self.room)?.plus(&Native::natural(j).power(r)))
+        })
+    }
+
+    /// The inclusive end of a range; `inwards` is the step from a strict bound.
+    pub(super) fn end(&mut self, bound: &Bound, inwards: i64, frame: &mut Frame) -> Result<Value> {
+        Ok(self
+            .value(&bound.value, frame)?
+            .map(|value| value.plus(&Native::of(if bound.strict { inwards } else { 0 }))))
+    }
+
+    /// The frame of a call, if the arguments are in the item's domain.
+    pub fn bind(&mut self, id: ItemId, arguments: Vec<Value>) -> Result<Frame> {
+        let item = &self.module.items[id];
+        let mut frame = vec![None; item.slots.len()];
+        for (binder, argument) in item.parameters.iter().zip(arguments) {
+            let lower = binder.lower.as_ref().map(|bound| self.end(bound, 1, &mut frame)).transpose()?.flatten();
+            let upper = binder.upper.as_ref().map(|bound| self.end(bound, -1, &mut frame)).transpose()?.flatten();
+            if let Some(value) = &argument
+                && (value.is_below_zero()
+                    || lower.is_some_and(|lower| *value < lower)
+                    || upper.is_some_and(|upper| *value > upper))
+            {
+                let message = format!("`{}` is outside the domain of `{}`", item.slots[binder.slot], item.name);
+                return Err(Diagnostic::undefined(message).at(binder.span));
+            }
+            frame[binder.slot] = argument;
+        }
+        Ok(frame)
+    }
+
+    fn call(&mut self, id: ItemId, arguments: Vec<Value>) -> Result<Value> {
+        let key = (id, arguments);
+        if let Some(result) = self.results.get(&key) {
+            return Ok(result.clone());
+        }
+        let item = &self.module.items[id];
+        let Body::Def(body) = &item.body else {
+            let error = Diagnostic::invalid(format!("`{}` is a relation, and has no value", item.name)).at(item.span);
+            return Err(error.hint("`dio check` tests a relation; --def picks another item"));
+        };
+        self.calls += 1;
+        let result =
+            self.deeper(|this| this.bind(id, key.1.clone()).and_then(|mut frame| this.value(body, &mut frame)))?;
+        // A probe that left a pending fault has to find it again the next time.
+        if self.pending.is_none() || key.1.iter().all(Option::is_some) {
+            self.remembered += key.1.iter().chain([&result]).flatten().map(|value| value.width()).sum::<u64>() + 1024;
+            if self.remembered > 2 * self.room.bits {
+                (self.results, self.remembered) = Default::default();
+            }
+            self.results.insert(key, result.clone());
+        }
+        Ok(result)
+    }
+
+    /// Every part is evaluated, since an undefined one spoils the point even where it does not decide the truth.
+    pub(super) fn truth(&mut self, condition: &Cond, frame: &mut Frame) -> Result<Option<bool>> {
+        self.deeper(|this| match &condition.kind {
+            CondKind::Not(inner) => Ok(this.truth(inner, frame)?.map(|truth| !truth)),
+            CondKind::All(parts) | CondKind::Any(parts) => {
+                let neutral = matches!(condition.kind, CondKind::All(_));
+                parts.iter().try_fold(Some(neutral), |so_far, part| {
+                    Ok(so_far.zip(this.truth(part, frame)?).map(|(a, b)| if neutral { a && b } else { a || b }))
+                })
+            }
+            CondKind::Compare { first, rest, modulus } => {
+                let modulus = modulus.as_ref().map(|modulus| this.value(modulus, frame)).transpose()?;
+                let (mut left, mut truth) = (this.value(first, frame)?, Some(true).filter(|_| modulus != Some(None)));
+                for (comparison, side) in rest {
+                    let right = this.value(side, frame)?;
+                    let link = left
+                        .as_ref()
+                        .zip(right.as_ref())
+                        .map(|(a, b)| compare(a, *comparison, b, modulus.iter().flatten().next()));
+                    (left, truth) = (right, truth.zip(link).map(|(a, b)| a && b));
+                }
+                Ok(truth)
+            }
+            CondKind::Relation(item, arguments) => {
+                let Body::Rel(relation) = &this.module.items[*item].body else {
+                    unreachable!("a condition calls a rel")
+                };
+                let arguments = this.values(arguments, frame)?;
+                this.calls += 1;
+                let mut frame = this.bind(*item, arguments)?;
+                this.truth(&relation.meaning, &mut frame)
+            }
+        })
+    }
+}
+
+/// Turns "undefined" into `None`, and keeps other errors.
+pub fn if_defined<T>(result: Result<T>) -> Result<Option<T>> {
+    match result {
+        Err(error) if error.kind == ErrorKind::Undefined => Ok(None),
+        other => other.map(Some),
+    }
+}

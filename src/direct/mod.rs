@@ -1,0 +1,52 @@
+//! The `direct` engine: the source's meaning by enumeration. It is the oracle for the compiler, so it uses nothing of
+//! it: only the syntax tree and the arithmetic.
+
+mod enumerate;
+mod meaning;
+mod ranges;
+
+use crate::error::Diagnostic;
+use crate::eval::Progress;
+use crate::number::{Native, Room};
+use crate::syntax::ast::{ItemId, Module};
+use rustc_hash::FxHashMap;
+
+pub use meaning::if_defined;
+pub use ranges::{End, Interval};
+
+/// The variables of one item. While a count is probed for faults that its unknowns cannot cause, they have no value.
+pub type Frame = Vec<Option<Native>>;
+
+pub struct Direct<'m> {
+    module: &'m Module,
+    room: Room,
+    progress: Progress,
+    results: FxHashMap<(ItemId, Vec<Option<Native>>), Option<Native>>,
+    /// Bits of the numbers in `results`.
+    remembered: u64,
+    /// A fault found by probing that is an error only if the range has a point, such as `x mod 0`.
+    pending: Option<Diagnostic>,
+    points: u64,
+    calls: usize,
+    depth: usize,
+    open_counts: usize,
+}
+
+impl<'m> Direct<'m> {
+    pub fn new(module: &'m Module, max_memory: u64, progress: Progress) -> Self {
+        let (by_memory, fixed) = (Room::within(max_memory, 0), Room::fixed(crate::limits::DIRECT_BITS));
+        let room = if by_memory.bits < fixed.bits { by_memory } else { fixed };
+        Direct {
+            module,
+            room,
+            progress,
+            results: Default::default(),
+            remembered: 0,
+            pending: None,
+            points: 0,
+            calls: 0,
+            depth: 0,
+            open_counts: 0,
+        }
+    }
+}

@@ -1,0 +1,389 @@
+//! Numeric interval arithmetic on the syntax tree. It shows where a condition cannot hold, which bounds a bare unknown
+//! without the compiler's help, and prunes the search for a relation's solutions.
+
+use super::meaning::{compare, if_defined};
+use super::{Direct, Frame};
+use crate::error::{Diagnostic, Result};
+use crate::number::{Int, Native, Prim, Room};
+use crate::syntax::ast::{Body, Bound, Comparison, Cond, CondKind, Count, Expr, ExprKind, ItemId, Slot};
+
+/// An end that would be longer than this is rounded outwards.
+const SHORT: Room = Room::fixed(1 << 14);
+/// How many other unknowns are split into 0 and the rest, which is what shows that `x*y = n` bounds x.
+const SPLITS: usize = 6;
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum End {
+    Lowest,
+    At(Native),
+    Highest,
+}
+
+#[derive(Clone, Debug)]
+pub struct Interval {
+    pub lo: End,
+    pub hi: End,
+}
+
+impl End {
+    fn of(value: i64) -> End {
+        End::At(Native::of(value))
+    }
+
+    fn negated(&self) -> End {
+        match self {
+            End::Lowest => End::Highest,
+            End::At(value) => End::At(value.negated()),
+            End::Highest => End::Lowest,
+        }
+    }
+
+    /// For two lower ends, or two upper ends.
+    fn plus(&self, other: &End) -> End {
+        match (self, other) {
+            (End::At(a), End::At(b)) => End::At(a.plus(b)),
+            (End::At(_), infinite) | (infinite, _) => infinite.clone(),
+        }
+    }
+
+    fn times(&self, other: &End) -> End {
+        let zero = End::of(0);
+        match (self, other) {
+            (End::At(a), End::At(b)) => End::At(a.times(b)),
+            _ if *self == zero || *other == zero => zero,
+            _ if (*self < zero) == (*other < zero) => End::Highest,
+            _ => End::Lowest,
+        }
+    }
+}
+
+impl Interval {
+    pub fn point(value: Native) -> Interval {
+        Interval { lo: End::At(value.clone()), hi: End::At(value) }
+    }
+
+    fn all() -> Interval {
+        Interval { lo: End::Lowest, hi: End::Highest }
+    }
+
+    fn up_to(hi: End) -> Interval {
+        Interval { lo: End::of(0), hi }
+    }
+
+    pub fn as_point(&self) -> Option<&Native> {
+        match &self.lo {
+            End::At(value) if self.lo == self.hi => Some(value),
+            _ => None,
+        }
+    }
+
+    fn negated(&self) -> Interval {
+        Interval { lo: self.hi.negated(), hi: self.lo.negated() }
+    }
+
+    fn size(&self) -> Interval {
+        Interval {
+            lo: self.lo.clone().max(self.hi.negated()).max(End::of(0)),
+            hi: self.hi.clone().max(self.lo.negated()),
+        }
+    }
+
+    fn hull(ends: impl IntoIterator<Item = End>) -> Interval {
+        let empty = Interval { lo: End::Highest, hi: End::Lowest };
+        ends.into_iter().fold(empty, |hull, end| Interval { lo: hull.lo.min(end.clone()), hi: hull.hi.max(end) })
+    }
+
+    /// Rounds long ends outwards, so that a chain of products stays short.
+    fn shortened(self) -> Interval {
+        let end = |end: End, outwards: End| match end {
+            End::At(value) if value.width() > SHORT.bits && value.is_below_zero() == (outwards == End::Lowest) => {
+                outwards
+            }
+            End::At(value) if value.width() > SHORT.bits => End::At(value.shifted_down(value.width() - SHORT.bits / 2)),
+            short => short,
+        };
+        Interval { lo: end(self.lo, End::Lowest), hi: end(self.hi, End::Highest) }
+    }
+
+    /// For an operation that grows with each of its operands, where these are at least `least`.
+    fn rising(prim: Prim, operands: &[&Interval], least: &[i64]) -> Interval {
+        let at = |ends: Vec<End>| {
+            let values: Vec<&Native> = ends
+                .iter()
+                .map(|end| if let End::At(value) = end { Some(value) } else { None })
+                .collect::<Option<_>>()?;
+            prim.apply(&values, SHORT).ok().map(End::At)
+        };
+        let clamped = |pick: fn(&Interval) -> &End| {
+            operands.iter().zip(least).map(|(span, &least)| pick(span).clone().max(End::of(least))).collect()
+        };
+        let large = End::At(Native::of(1).shifted_up(SHORT.bits / 2));
+        let lo = at(clamped(|span| &span.lo)).unwrap_or(if matches!(prim, Prim::Pow | Prim::Factorial) {
+            large
+        } else {
+            End::of(0)
+        });
+        Interval { lo, hi: at(clamped(|span| &span.hi)).unwrap_or(End::Highest) }
+    }
+
+    fn apply(prim: Prim, a: &Interval, b: &Interval) -> Interval {
+        let zero = End::of(0);
+        match prim {
+            Prim::Add => Interval { lo: a.lo.plus(&b.lo), hi: a.hi.plus(&b.hi) },
+            Prim::Sub => Interval::apply(Prim::Add, a, &b.negated()),
+            Prim::Neg => a.negated(),
+            Prim::Mul => {
+                Interval::hull([a.lo.times(&b.lo), a.lo.times(&b.hi), a.hi.times(&b.lo), a.hi.times(&b.hi)]).shortened()
+            }
+            Prim::Div if b.lo >= zero => {
+                let over = |a: &End, b: &End| match (a, b) {
+                    (End::At(a), End::At(b)) => End::At(a.floor_div(&b.clone().max(Native::of(1)))),
+                    (End::At(a), _) => End::of(-i64::from(a.is_below_zero())),
+                    (infinite, _) => infinite.clone(),
+                };
+                Interval::hull([over(&a.lo, &b.lo), over(&a.lo, &b.hi), over(&a.hi, &b.lo), over(&a.hi, &b.hi)])
+            }
+            Prim::Div => Interval::hull([a.size().hi.negated(), a.size().hi]),
+            Prim::Mod => {
+                Interval { lo: b.lo.plus(&End::of(1)).min(zero.clone()), hi: b.hi.plus(&End::of(-1)).max(zero) }
+            }
+            Prim::Pow => {
+                let (size, is_even) = (a.size(), b.as_point().is_some_and(|exponent| exponent.twos() != Some(0)));
+                let Interval { lo, hi } = Interval::rising(prim, &[&size, b], &[1, 0]);
+                match () {
+                    _ if a.lo < zero && !is_even => Interval { lo: hi.negated(), hi },
+                    _ if size.lo == zero => Interval::up_to(hi),
+                    _ => Interval { lo, hi },
+                }
+            }
+            Prim::Factorial | Prim::Isqrt | Prim::Bitlen => Interval::rising(prim, &[a], &[0]),
+            Prim::Abs => a.size(),
+            Prim::Monus => Interval::apply(Prim::Max, &Interval::apply(Prim::Sub, a, b), &Interval::up_to(zero)),
+            Prim::Max => Interval { lo: a.lo.clone().max(b.lo.clone()), hi: a.hi.clone().max(b.hi.clone()) },
+            Prim::Min => Interval::apply(Prim::Max, &a.negated(), &b.negated()).negated(),
+            Prim::Gcd => Interval::up_to(a.size().hi.max(b.size().hi)),
+            Prim::Hw | Prim::Nu2 => Interval::up_to(Interval::rising(Prim::Bitlen, &[a], &[0]).hi),
+            Prim::Bitand => Interval::up_to(a.hi.clone().min(b.hi.clone()).max(zero)),
+            Prim::Binomial => {
+                Interval::up_to(Interval::rising(Prim::Pow, &[&Interval::up_to(End::of(2)), a], &[2, 0]).hi)
+            }
+            Prim::G(_) | Prim::Exact => Interval::all(),
+        }
+    }
+
+    /// Whether some values of the two spans may be so related.
+    fn may_be(&self, comparison: Comparison, other: &Interval) -> bool {
+        match comparison {
+            Comparison::Equal => self.lo <= other.hi && other.lo <= self.hi,
+            Comparison::Less => self.lo < other.hi,
+            Comparison::AtMost => self.lo <= other.hi,
+            Comparison::Greater => other.lo < self.hi,
+            Comparison::AtLeast => other.lo <= self.hi,
+            Comparison::Divides => other.size().lo == End::of(0) || self.size().lo <= other.size().hi,
+            Comparison::Unequal | Comparison::NotDivides => true,
+        }
+    }
+}
+
+impl Direct<'_> {
+    fn points_of(spans: &[Interval]) -> Frame {
+        spans.iter().map(|span| span.as_point().cloned()).collect()
+    }
+
+    /// Contains every value that the expression has where it is defined.
+    fn span(&mut self, expression: &Expr, spans: &[Interval]) -> Result<Interval> {
+        let apply = |this: &mut Self, prim: Prim, operands: &[Interval]| match operands
+            .iter()
+            .all(|span| span.as_point().is_some())
+        {
+            true => this
+                .operation(prim, &Self::points_of(operands), expression.span)
+                .ok()
+                .flatten()
+                .map_or(Interval::all(), Interval::point),
+            false => Interval::apply(prim, &operands[0], &operands[operands.len() - 1]),
+        };
+        self.deeper(|this| match &expression.kind {
+            ExprKind::Number(number) => Ok(Interval::point(number.convert())),
+            ExprKind::Variable(slot) => Ok(spans[*slot].clone()),
+            ExprKind::Chain(first, rest) => rest.iter().try_fold(this.span(first, spans)?, |left, (prim, operand)| {
+                let operands = [left, this.span(operand, spans)?];
+                Ok(apply(this, *prim, &operands))
+            }),
+            ExprKind::Apply(prim, operands) => {
+                this.spans(operands, spans).map(|operands| apply(this, *prim, &operands))
+            }
+            _ if !expression.reads(&|slot| spans[slot].as_point().is_none()) => {
+                Ok(if_defined(this.value(expression, &mut Self::points_of(spans)))?
+                    .flatten()
+                    .map_or(Interval::all(), Interval::point))
+            }
+            ExprKind::Call(item, arguments) => {
+                match (this.callee_spans(*item, arguments, spans)?, &this.module.items[*item].body) {
+                    (inner, Body::Def(body)) => this.span(body, &inner),
+                    _ => Ok(Interval::all()),
+                }
+            }
+            ExprKind::Count(count) => {
+                Ok(if count.summand.is_some() { Interval::all() } else { Interval::up_to(End::Highest) })
+            }
+        })
+    }
+
+    fn spans(&mut self, expressions: &[Expr], spans: &[Interval]) -> Result<Vec<Interval>> {
+        expressions.iter().map(|expression| self.span(expression, spans)).collect()
+    }
+
+    fn callee_spans(&mut self, id: ItemId, arguments: &[Expr], spans: &[Interval]) -> Result<Vec<Interval>> {
+        self.calls += 1;
+        let item = &self.module.items[id];
+        let mut inner = vec![Interval::all(); item.slots.len()];
+        for (parameter, span) in item.parameters.iter().zip(self.spans(arguments, spans)?) {
+            let least = parameter
+                .lower
+                .as_ref()
+                .map_or(Ok(End::Lowest), |bound| Ok(self.end_span(bound, 1, &inner)?.lo))?
+                .max(End::of(0));
+            inner[parameter.slot] = Interval { lo: span.lo.max(least.clone()), hi: span.hi.max(least) };
+        }
+        Ok(inner)
+    }
+
+    /// False only if the condition (with `holds` false, its negation) is true at no point of the spans.
+    pub fn may_hold(&mut self, condition: &Cond, holds: bool, spans: &[Interval]) -> Result<bool> {
+        let join = |is_all: bool, parts: Vec<bool>| {
+            if is_all == holds { !parts.contains(&false) } else { parts.contains(&true) }
+        };
+        self.deeper(|this| match &condition.kind {
+            CondKind::Not(inner) => this.may_hold(inner, !holds, spans),
+            CondKind::All(parts) | CondKind::Any(parts) => {
+                let parts = parts.iter().map(|part| this.may_hold(part, holds, spans)).collect::<Result<_>>()?;
+                Ok(join(matches!(condition.kind, CondKind::All(_)), parts))
+            }
+            CondKind::Compare { modulus: Some(_), .. } => Ok(true),
+            CondKind::Compare { first, rest, .. } => {
+                let (mut left, mut links) = (this.span(first, spans)?, Vec::new());
+                for (comparison, side) in rest {
+                    let (comparison, right) =
+                        (if holds { *comparison } else { comparison.opposite() }, this.span(side, spans)?);
+                    let exact = left.as_point().zip(right.as_point()).map(|(a, b)| compare(a, comparison, b, None));
+                    links.push(exact.unwrap_or_else(|| left.may_be(comparison, &right)));
+                    left = right;
+                }
+                Ok(join(true, links))
+            }
+            CondKind::Relation(item, arguments) => {
+                match (this.callee_spans(*item, arguments, spans)?, &this.module.items[*item].body) {
+                    (inner, Body::Rel(relation)) => this.may_hold(&relation.meaning, holds, &inner),
+                    _ => Ok(true),
+                }
+            }
+        })
+    }
+
+    fn end_span(&mut self, bound: &Bound, inwards: i64, spans: &[Interval]) -> Result<Interval> {
+        let step = Interval::point(Native::of(if bound.strict { inwards } else { 0 }));
+        Ok(Interval::apply(Prim::Add, &self.span(&bound.value, spans)?, &step))
+    }
+
+    /// A box around the count's region, where `implied` has the ends that are known of its bare unknowns.
+    fn enclosing_box(&mut self, count: &Count, implied: &[Option<Native>], frame: &Frame) -> Result<Vec<Interval>> {
+        let mut spans: Vec<Interval> =
+            frame.iter().map(|value| value.clone().map_or(Interval::all(), Interval::point)).collect();
+        for (unknown, implied) in count.unknowns.iter().zip(implied) {
+            let lo = unknown
+                .lower
+                .as_ref()
+                .map_or(Ok(End::Lowest), |bound| Ok(self.end_span(bound, 1, &spans)?.lo))?
+                .max(End::of(0));
+            let hi = match &unknown.upper {
+                Some(bound) => self.end_span(bound, -1, &spans)?.hi,
+                None => implied.clone().map_or(End::Highest, End::At),
+            };
+            spans[unknown.slot] = Interval { hi: hi.max(lo.clone()), lo };
+        }
+        Ok(spans)
+    }
+
+    pub(super) fn box_volume(&mut self, count: &Count, implied: &[Option<Native>], frame: &Frame) -> Result<f64> {
+        let spans = self.enclosing_box(count, implied, frame)?;
+        let length = |span: &Interval| match span.hi.plus(&span.lo.negated()) {
+            End::At(difference) => difference.log2().exp2() + 1.0,
+            _ => f64::INFINITY,
+        };
+        Ok(count.unknowns.iter().map(|unknown| length(&spans[unknown.slot])).product())
+    }
+
+    /// Whether the condition may hold, trying each slot of `splits` apart at 0 and above it.
+    fn may_hold_split(&mut self, condition: &Cond, spans: &mut [Interval], splits: &[Slot]) -> Result<bool> {
+        let is_possible = self.may_hold(condition, true, spans)?;
+        let Some((&slot, splits)) = splits.split_first().filter(|_| is_possible) else { return Ok(is_possible) };
+        let whole = spans[slot].clone();
+        let mut is_possible = false;
+        for part in [Interval::up_to(End::of(0)), Interval { lo: End::of(1), hi: whole.hi.clone() }] {
+            spans[slot] = part;
+            is_possible = is_possible || self.may_hold_split(condition, spans, splits)?;
+        }
+        spans[slot] = whole;
+        Ok(is_possible)
+    }
+
+    /// For each unknown with no upper bound: t - 1, or else the last value at which the condition may hold.
+    pub(super) fn implied_ends(&mut self, count: &Count, frame: &mut Frame) -> Result<Vec<Option<Native>>> {
+        let last = count
+            .side
+            .as_ref()
+            .map(|side| self.number(side, frame))
+            .transpose()?
+            .map(|side| side.minus(&Native::of(1)));
+        let mut implied = vec![last; count.unknowns.len()];
+        let is_bare = |index: &usize, implied: &[Option<Native>]| {
+            count.unknowns[*index].upper.is_none() && implied[*index].is_none()
+        };
+        while let Some(first) = (0..implied.len()).find(|index| is_bare(index, &implied)) {
+            let mut progressed = false;
+            for index in first..implied.len() {
+                if is_bare(&index, &implied) {
+                    implied[index] = self.last_possible(count, index, &implied, frame)?;
+                    progressed |= implied[index].is_some();
+                }
+            }
+            if !progressed {
+                return Err(Diagnostic::invalid("`direct` finds no bound for this unknown")
+                    .at(count.unknowns[first].span)
+                    .hint("write one, as in `x <= n`, or give every bare unknown a side with `with t = ...`"));
+            }
+        }
+        Ok(implied)
+    }
+
+    fn last_possible(
+        &mut self,
+        count: &Count,
+        index: usize,
+        implied: &[Option<Native>],
+        frame: &Frame,
+    ) -> Result<Option<Native>> {
+        let (slot, mut spans) = (count.unknowns[index].slot, self.enclosing_box(count, implied, frame)?);
+        let is_splittable =
+            |other: &Slot| *other != slot && spans[*other].lo == End::of(0) && spans[*other].hi > End::of(0);
+        let splits: Vec<Slot> =
+            count.unknowns.iter().map(|unknown| unknown.slot).filter(is_splittable).take(SPLITS).collect();
+        let mut may_reach = |this: &mut Self, least: Native| {
+            spans[slot] = Interval { lo: End::At(least), hi: End::Highest };
+            this.may_hold_split(&count.condition, &mut spans, &splits)
+        };
+        let far = Native::of(1).shifted_up(SHORT.bits / 4);
+        if may_reach(self, far.clone())? {
+            return Ok(None);
+        }
+        // The answer is built from its highest bit. Past 2^62 its exact value is of no use to an enumeration.
+        let mut beyond: i64 = 0;
+        for bit in (0..63).rev() {
+            if may_reach(self, Native::of(beyond + (1 << bit) - 1))? {
+                beyond += 1 << bit;
+            }
+        }
+        Ok(Some(if beyond == i64::MAX { far } else { Native::of(beyond - 1) }))
+    }
+}

@@ -1,0 +1,193 @@
+//! Expressions with the brackets that every one of the languages needs: around a nested power, a negative operand,
+//! and a remainder that is an operand.
+
+use super::{Dialect, Form, Known};
+use crate::emit::listing::variable_name;
+use crate::emit::sharing::is_sum;
+use crate::number::{Int, Prim};
+use crate::term::{Dag, FunctionId, Op, TermId};
+use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
+use std::marker::PhantomData;
+
+/// A sum is broken into lines of about this many characters.
+const LINE: usize = 96;
+
+/// How tightly the printed text holds together.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Binding {
+    Remainder,
+    Sum,
+    Negation,
+    Product,
+    Power,
+    Atom,
+}
+
+/// The base, exponent, divisor if any, and modulus of `a^b mod m` or `(a^b // d) mod m`. They stay in one expression,
+/// so that the power is never formed.
+fn modular_power(dag: &Dag, term: TermId) -> Option<Vec<TermId>> {
+    let (left, modulus) = dag.binary(term, Prim::Mod)?;
+    let (power, divisor) = dag.binary(left, Prim::Div).map_or((left, None), |(power, divisor)| (power, Some(divisor)));
+    let (base, exponent) =
+        dag.binary(power, Prim::Pow).filter(|&(_, exponent)| dag.as_small(exponent).is_none_or(|small| small > 64))?;
+    Some([base, exponent].into_iter().chain(divisor).chain([modulus]).collect())
+}
+
+/// The terms that are printed inside this one.
+pub fn parts(dag: &Dag, term: TermId) -> Vec<TermId> {
+    modular_power(dag, term).unwrap_or_else(|| dag.operands(term))
+}
+
+pub struct Printer<'p, D> {
+    pub dag: &'p Dag,
+    functions: &'p FxHashMap<FunctionId, String>,
+    pub names: FxHashMap<TermId, String>,
+    pub helpers: BTreeSet<&'static str>,
+    pub degrees: BTreeSet<u32>,
+    /// Nodes left to print; the rest becomes `...`.
+    pub budget: usize,
+    dialect: PhantomData<D>,
+}
+
+impl<'p, D: Dialect> Printer<'p, D> {
+    pub fn new(dag: &'p Dag, functions: &'p FxHashMap<FunctionId, String>) -> Self {
+        let (names, helpers, degrees) = Default::default();
+        Printer { dag, functions, names, helpers, degrees, budget: usize::MAX, dialect: PhantomData }
+    }
+
+    /// The term in dio's own notation, cut short if it is long. For comments.
+    pub fn note(&self, term: TermId) -> String {
+        let mut printer = Printer::<super::text::Text>::new(self.dag, self.functions);
+        (printer.names, printer.budget) = (self.names.clone(), 200);
+        printer.inline(term)
+    }
+
+    pub fn inline(&mut self, term: TermId) -> String {
+        self.operand(term, Binding::Remainder)
+    }
+
+    /// What the term's name stands for, on several lines if it is a long sum.
+    pub fn definition(&mut self, term: TermId) -> String {
+        if !is_sum(self.dag, term) {
+            return self.spelt_out(term).0;
+        }
+        let (mut text, mut line_start) = (String::new(), 0);
+        for (index, summand) in self.summands(term).into_iter().enumerate() {
+            if index > 0 && text.len() - line_start + summand.len() > LINE {
+                text.push_str("\n       ");
+                line_start = text.len();
+            }
+            text.push_str(&summand);
+        }
+        if line_start > 0 && D::BRACKETS_LONG_LINES { format!("({text})") } else { text }
+    }
+
+    /// Each summand with the sign before it.
+    fn summands(&mut self, term: TermId) -> Vec<String> {
+        let summands = self.dag.summands(term, |inner| !self.names.contains_key(&inner));
+        let mut printed = Vec::new();
+        for (minus, summand) in summands {
+            printed.push(match (printed.is_empty(), minus) {
+                (true, _) => self.operand(summand, Binding::Negation),
+                (_, true) => format!(" - {}", self.operand(summand, Binding::Product)),
+                (_, false) => format!(" + {}", self.operand(summand, Binding::Product)),
+            });
+            if self.budget == 0 {
+                printed.push(" ...".into());
+                break;
+            }
+        }
+        printed
+    }
+
+    fn operand(&mut self, term: TermId, least: Binding) -> String {
+        if let Some(name) = self.names.get(&term) {
+            return name.clone();
+        }
+        if self.budget == 0 {
+            return "...".into();
+        }
+        self.budget -= 1;
+        let (text, binding) = self.spelt_out(term);
+        if binding < least { format!("({text})") } else { text }
+    }
+
+    fn call(&mut self, name: &str, arguments: &[TermId]) -> (String, Binding) {
+        let arguments: Vec<String> = arguments.iter().map(|&argument| self.inline(argument)).collect();
+        let [open, close] = if D::IS_SOURCE && arguments.is_empty() { ["", ""] } else { D::CALL_BRACKETS };
+        (format!("{name}{open}{}{close}", arguments.join(", ")), Binding::Atom)
+    }
+
+    fn helper_call(&mut self, name: &'static str, arguments: &[TermId]) -> (String, Binding) {
+        self.helpers.insert(name);
+        self.call(&D::helper_name(name), arguments)
+    }
+
+    fn spelt_out(&mut self, term: TermId) -> (String, Binding) {
+        let operands = self.dag.operands(term);
+        match self.dag.op(term) {
+            Op::Const(value) if value.is_below_zero() => (format!("-{}", D::number(&-value)), Binding::Negation),
+            Op::Const(value) => (D::number(value), Binding::Atom),
+            Op::Var(..) => (
+                self.names.get(&term).cloned().unwrap_or_else(|| variable_name(self.dag, term).to_owned()),
+                Binding::Atom,
+            ),
+            Op::Known(_) => self.spelt_out(operands[0]),
+            Op::Call(function) => self.call(&self.functions[function], &operands),
+            Op::Pack(_) => ("W".into(), Binding::Atom),
+            Op::Prim(prim) => match modular_power(self.dag, term) {
+                Some(parts) => self.modular_power(&parts),
+                None => self.operation(term, *prim, &operands),
+            },
+        }
+    }
+
+    fn modular_power(&mut self, parts: &[TermId]) -> (String, Binding) {
+        if !D::IS_SOURCE {
+            return self.helper_call(if parts.len() == 3 { "powmod" } else { "powdivmod" }, parts);
+        }
+        let power = format!("{}^{}", self.operand(parts[0], Binding::Atom), self.operand(parts[1], Binding::Atom));
+        let dividend =
+            if parts.len() == 3 { power } else { format!("({power} // {})", self.operand(parts[2], Binding::Power)) };
+        (format!("{dividend} mod {}", self.operand(parts[parts.len() - 1], Binding::Power)), Binding::Remainder)
+    }
+
+    fn operation(&mut self, term: TermId, prim: Prim, operands: &[TermId]) -> (String, Binding) {
+        let (a, b) = (operands[0], operands[operands.len() - 1]);
+        let (left, right) = (self.dag.range(a), self.dag.range(b));
+        let known = Known {
+            left_is_natural: left.lo >= 0,
+            right_is_natural: right.lo >= 0,
+            is_determinate: left.excludes(0) || right.lo >= 1,
+        };
+        match prim {
+            Prim::Add | Prim::Sub => (self.summands(term).concat(), Binding::Sum),
+            // -(a // b) is not (-a) // b, so only a power or an atom follows the sign bare.
+            Prim::Neg => (format!("-{}", self.operand(a, Binding::Power)), Binding::Negation),
+            Prim::Mul => {
+                let keeps_bare = |this: &Self, factor| this.dag.prim(factor) == Some(Prim::Mul);
+                let [first, second] =
+                    [a, b].map(|factor| if keeps_bare(self, factor) { Binding::Product } else { Binding::Power });
+                (format!("{}*{}", self.operand(a, first), self.operand(b, second)), Binding::Product)
+            }
+            Prim::G(r) if D::IS_SOURCE => (format!("G({r}, {}, {})", self.inline(a), self.inline(b)), Binding::Atom),
+            Prim::G(r) => {
+                self.degrees.insert(r);
+                self.call(&D::helper_name(&format!("G{r}")), operands)
+            }
+            _ => match D::form(prim, known) {
+                Form::Native(name) => self.call(name, operands),
+                Form::Helper(name) => self.helper_call(name, operands),
+                Form::Infix(sign) => {
+                    let (least, binding) = match prim {
+                        Prim::Pow => (Binding::Atom, Binding::Power),
+                        Prim::Div | Prim::Exact => (Binding::Power, Binding::Product),
+                        _ => (Binding::Power, Binding::Remainder),
+                    };
+                    (format!("{}{sign}{}", self.operand(a, least), self.operand(b, least)), binding)
+                }
+            },
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! Maple, in the subset that means the same in Giac's Maple mode.
+//!
+//! `iquo` and `irem` round differently in the two for negative operands, infix `mod` can be rebound, and Giac leaves
+//! 0^0 undefined. So each is used only where the operands are known to be safe, and a helper serves elsewhere.
+
+use super::{Dialect, Form, Known, Procedure, Statement};
+use crate::emit::naming::is_listed;
+use crate::number::{Domain, Prim};
+
+pub struct Maple;
+
+impl Dialect for Maple {
+    const LANGUAGE: &'static str = "Maple";
+
+    fn form(prim: Prim, known: Known) -> Form {
+        let are_natural = known.left_is_natural && known.right_is_natural;
+        match prim {
+            Prim::Exact => Form::Native("iquo"),
+            Prim::Div if are_natural => Form::Native("iquo"),
+            Prim::Mod if are_natural => Form::Native("irem"),
+            Prim::Pow if known.is_determinate => Form::Infix("^"),
+            Prim::Gcd => Form::Native("igcd"),
+            Prim::Factorial | Prim::Binomial | Prim::Min | Prim::Max | Prim::Abs => Form::Native(prim.name()),
+            _ => Form::Helper(prim.name()),
+        }
+    }
+
+    fn comment(line: &str) -> String {
+        format!("# {line}")
+    }
+
+    fn helper(name: &str) -> (&'static str, &'static [&'static str]) {
+        match name {
+            "mod" => (MOD, &[]),
+            "div" => ("dio_div := proc(a, b) iquo(a - dio_mod(a, b), b); end proc:", &["mod"]),
+            "pow" => ("dio_pow := proc(a, b) if b = 0 then return 1; end if; a^b; end proc:", &[]),
+            "monus" => ("dio_monus := proc(a, b) max(a - b, 0); end proc:", &[]),
+            "powmod" => (POWMOD, &["mod"]),
+            "powdivmod" => (
+                "dio_powdivmod := proc(a, b, d, m) dio_mod(dio_div(dio_powmod(a, b, d*m), d), m); end proc:",
+                &["div", "powmod"],
+            ),
+            "bitlen" => (BITLEN, &[]),
+            "ones" => (ONES, &[]),
+            "hw" => ("dio_hw := proc(n) dio_ones(n, dio_bitlen(n)); end proc:", &["bitlen", "ones"]),
+            "nu2" => ("dio_nu2 := proc(n) dio_bitlen(igcd(n, 2^dio_bitlen(n))) - 1; end proc:", &["bitlen"]),
+            "bitand" => (BITAND, &["bitlen"]),
+            _ => (ISQRT, &["bitlen"]),
+        }
+    }
+
+    fn procedure(procedure: &Procedure) -> String {
+        let mut text = format!("{} := proc({})\n", procedure.name, procedure.parameters.join(", "));
+        let locals: Vec<String> = procedure.locals().chunks(12).map(|chunk| chunk.join(", ")).collect();
+        if !locals.is_empty() {
+            text += &format!("    local {};\n", locals.join(",\n        "));
+        }
+        for statement in &procedure.statements {
+            text += &match statement {
+                Statement::Assign(name, value) => format!("    {name} := {value};\n"),
+                Statement::Require(value, Domain::NonZero, message) => {
+                    format!("    if {value} = 0 then error \"{message}\"; end if;\n")
+                }
+                Statement::Require(value, Domain::AtLeast(least), message) => {
+                    format!("    if {value} < {least} then error \"{message}\"; end if;\n")
+                }
+                Statement::Discard(value) => format!("    {value};\n"),
+                Statement::ReturnIf(operand, is_one, value) => {
+                    format!("    if {operand} {} then return {value}; end if;\n", if *is_one { "= 1" } else { "< 0" })
+                }
+            };
+        }
+        format!("{text}    return {};\nend proc:", procedure.result)
+    }
+
+    fn is_reserved(name: &str) -> bool {
+        is_listed(include_str!("../reserved/maple.txt"), name)
+    }
+}
+
+const MOD: &str = "# The remainder of floor division, which has the sign of b.
+dio_mod := proc(a, b)
+    local r;
+    r := irem(abs(a), abs(b));
+    if a < 0 and r > 0 then r := abs(b) - r; end if;
+    if b < 0 and r > 0 then r := r + b; end if;
+    return r;
+end proc:";
+
+const POWMOD: &str = "# a^b mod m, by repeated squaring.
+dio_powmod := proc(a, b, m)
+    local r, s, k;
+    r := dio_mod(1, m); s := dio_mod(a, m); k := b;
+    while k > 0 do
+        if irem(k, 2) = 1 then r := dio_mod(r*s, m); end if;
+        k := iquo(k, 2);
+        s := dio_mod(s*s, m);
+    end do;
+    return r;
+end proc:";
+
+const BITLEN: &str = "# The number of binary digits of n.
+dio_bitlen := proc(n)
+    local k, r, m;
+    k := 1; r := 0; m := n;
+    while 2^(2*k) <= m do k := 2*k; end do;
+    while k >= 1 do
+        if 2^k <= m then m := iquo(m, 2^k); r := r + k; end if;
+        k := iquo(k, 2);
+    end do;
+    return r + m;
+end proc:";
+
+const ONES: &str = "# The number of ones of n, which has at most k binary digits.
+dio_ones := proc(n, k)
+    local h, r, m;
+    if n = 0 then return 0; end if;
+    if n = 2^k - 1 then return k; end if;
+    if k > 16 then
+        h := iquo(k, 2);
+        return dio_ones(irem(n, 2^h), h) + dio_ones(iquo(n, 2^h), k - h);
+    end if;
+    r := 0; m := n;
+    while m > 0 do r := r + irem(m, 2); m := iquo(m, 2); end do;
+    return r;
+end proc:";
+
+const BITAND: &str = "# The bitwise and, by halves.
+dio_bitand := proc(a, b)
+    local h;
+    if a = 0 or b = 0 or a = b then return min(a, b); end if;
+    h := 2^iquo(dio_bitlen(max(a, b)), 2);
+    return dio_bitand(irem(a, h), irem(b, h)) + h*dio_bitand(iquo(a, h), iquo(b, h));
+end proc:";
+
+const ISQRT: &str = "# The floor of the square root, by Newton's method.
+dio_isqrt := proc(n)
+    local r;
+    r := 2^iquo(dio_bitlen(n) + 1, 2);
+    while r*r > n do r := iquo(r + iquo(n, r), 2); end do;
+    return r;
+end proc:";

@@ -1,0 +1,368 @@
+//! The targets that are programs. They share the layout and the printing of expressions; a [`Dialect`] has the rest.
+
+mod expression;
+pub mod maple;
+pub mod pari;
+pub mod python;
+pub mod text;
+pub mod wolfram;
+
+use super::listing::{Listing, Routine, variable_name};
+use super::naming::{Namer, ascii};
+use super::sharing::{is_sum, shared};
+use crate::error::{Diagnostic, Result};
+use crate::hypercube::ClosedForm;
+use crate::number::{Domain, Prim};
+use crate::term::{Dag, FunctionId, Guard, Range, TermId};
+use expression::{Printer, parts};
+use num_bigint::BigInt;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeSet;
+
+/// Nodes of an expression before a part of it is given a name.
+const EXPRESSION_NODES: usize = 28;
+/// Summands of one statement. Python's compiler recurses along a sum.
+const STATEMENT_SUMMANDS: usize = 40;
+
+/// How an operation is written.
+pub enum Form {
+    Infix(&'static str),
+    /// A function of the language.
+    Native(&'static str),
+    /// One of [`Dialect::helper`].
+    Helper(&'static str),
+}
+
+/// What is known of the operands, which decides whether the language's own operation has dio's meaning.
+#[derive(Clone, Copy)]
+pub struct Known {
+    pub left_is_natural: bool,
+    pub right_is_natural: bool,
+    /// For a power: it is not 0^0.
+    pub is_determinate: bool,
+}
+
+pub enum Statement {
+    Assign(String, String),
+    /// Fails with the message unless the value is in the domain.
+    Require(String, Domain, String),
+    /// Evaluates a call only for its errors.
+    Discard(String),
+    /// Returns the second if the first, an operand, equals 1 (`true`) or is negative (`false`).
+    ReturnIf(String, bool, String),
+}
+
+pub struct Procedure {
+    pub name: String,
+    pub parameters: Vec<String>,
+    pub statements: Vec<Statement>,
+    pub result: String,
+}
+
+impl Procedure {
+    fn locals(&self) -> Vec<&str> {
+        self.statements
+            .iter()
+            .filter_map(|statement| if let Statement::Assign(name, _) = statement { Some(name.as_str()) } else { None })
+            .collect()
+    }
+}
+
+pub trait Dialect {
+    const LANGUAGE: &'static str;
+    /// `.dio` has no local variables, so its named terms are definitions of their own.
+    const IS_SOURCE: bool = false;
+    const CALL_BRACKETS: [&'static str; 2] = ["(", ")"];
+    /// Whether a statement that goes on over several lines has to be in brackets.
+    const BRACKETS_LONG_LINES: bool = false;
+
+    fn form(prim: Prim, known: Known) -> Form;
+    fn comment(line: &str) -> String;
+    /// The definition of a helper, and the helpers that it uses.
+    fn helper(name: &str) -> (&'static str, &'static [&'static str]);
+    fn procedure(procedure: &Procedure) -> String;
+    fn is_reserved(name: &str) -> bool;
+
+    fn epilogue() -> &'static str {
+        ""
+    }
+
+    /// The name in the letters that the language allows.
+    fn spell(name: &str) -> String {
+        ascii(name)
+    }
+
+    /// What to try when a name is taken or reserved, for 1, 2, ...
+    fn variant(name: &str, number: usize) -> String {
+        if number == 1 { format!("{name}_") } else { format!("{name}_{number}") }
+    }
+
+    /// Whether to avoid a name, where the reserved ones cannot all be listed.
+    fn may_be_reserved(name: &str) -> bool {
+        Self::is_reserved(name)
+    }
+
+    fn helper_name(name: &str) -> String {
+        format!("dio_{name}")
+    }
+
+    fn number(value: &BigInt) -> String {
+        value.to_string()
+    }
+}
+
+fn take<D: Dialect>(namer: &mut Namer, wanted: &str) -> String {
+    let spelt = D::spell(wanted);
+    // The helpers all begin with `dio`.
+    let stem = if !D::IS_SOURCE
+        && spelt.starts_with("dio")
+        && spelt.len() > 3
+        && !spelt[3..].starts_with(char::is_lowercase)
+    {
+        format!("my{spelt}")
+    } else {
+        spelt
+    };
+    namer.take(&stem, |number| {
+        Some(if number == 0 { stem.clone() } else { D::variant(&stem, number) })
+            .filter(|name| !D::may_be_reserved(name))
+    })
+}
+
+/// No language has a word of the form `s_1`, so the long lists of reserved words need not be searched for each.
+fn take_numbered<D: Dialect>(namer: &mut Namer, stem: &str) -> String {
+    namer.take(&format!("{stem} numbered"), |number| Some(D::spell(&format!("{stem}_{}", number + 1))))
+}
+
+/// The terms that get names, each after its parts.
+fn named_terms<D: Dialect>(dag: &Dag, roots: &[TermId], hints: &FxHashMap<TermId, String>) -> FxHashSet<TermId> {
+    let (order, mut named) = shared(dag, roots, D::IS_SOURCE, |term| parts(dag, term));
+    // Nodes, and summands along the left spine, when printed in place.
+    let mut sizes: FxHashMap<TermId, (usize, usize)> = FxHashMap::default();
+    for term in order {
+        let size = |part: &TermId, named: &FxHashSet<TermId>| if named.contains(part) { (1, 1) } else { sizes[part] };
+        let mut parts = parts(dag, term);
+        let spine = if is_sum(dag, term) && is_sum(dag, parts[0]) { size(&parts.remove(0), &named) } else { (0, 1) };
+        parts.sort_by_key(|part| sizes[part].0);
+        let total = |named: &FxHashSet<TermId>| 1 + parts.iter().map(|part| size(part, named).0).sum::<usize>();
+        for &largest in parts.iter().rev().filter(|part| sizes[part].0 > 3) {
+            if total(&named) > EXPRESSION_NODES {
+                named.insert(largest);
+            }
+        }
+        let own = (total(&named) + spine.0, spine.1 + 1);
+        let is_hinted = hints.contains_key(&term) && !dag.is_leaf(term) && Some(&term) != roots.last();
+        if is_hinted || (own.1 >= STATEMENT_SUMMANDS && !D::IS_SOURCE) {
+            named.insert(term);
+        }
+        sizes.insert(term, own);
+    }
+    named
+}
+
+struct Writer<'l, D> {
+    dag: &'l Dag,
+    hints: &'l FxHashMap<TermId, String>,
+    functions: FxHashMap<FunctionId, String>,
+    helpers: BTreeSet<&'static str>,
+    degrees: BTreeSet<u32>,
+    dialect: std::marker::PhantomData<D>,
+}
+
+impl<D: Dialect> Writer<'_, D> {
+    /// The guards and then the body, with each named term assigned before its first use.
+    fn procedure(
+        &mut self,
+        routine: &Routine,
+        name: &str,
+        globals: &mut Namer,
+        prefix: &str,
+    ) -> (Procedure, Vec<String>) {
+        let dag = self.dag;
+        let guards: Vec<&Guard> =
+            if D::IS_SOURCE { routine.hidden_guards(dag) } else { routine.guards.iter().collect() };
+        let hidden = routine.hidden_guards(dag);
+        let guards: Vec<&Guard> =
+            guards.into_iter().filter(|guard| guard.domain.is_some() || hidden.contains(guard)).collect();
+        let roots: Vec<TermId> = guards.iter().map(|guard| guard.term).chain([routine.body]).collect();
+        let named = named_terms::<D>(dag, &roots, self.hints);
+
+        let mut namer = Namer::inside(globals);
+        let parameters: Vec<String> =
+            routine.parameters.iter().map(|&parameter| take::<D>(&mut namer, variable_name(dag, parameter))).collect();
+        let mut printer = Printer::<D>::new(dag, &self.functions);
+        printer.names = routine.parameters.iter().copied().zip(parameters.iter().cloned()).collect();
+        let notes = frame_notes(routine, &printer);
+        let (mut statements, mut seen) = (Vec::new(), FxHashSet::default());
+        for (index, &root) in roots.iter().enumerate() {
+            for term in
+                Dag::walk(&[root], &mut seen, |term| parts(dag, term)).into_iter().filter(|term| named.contains(term))
+            {
+                let local = match (self.hints.get(&term), dag.prim(term)) {
+                    (Some(hint), _) => take::<D>(&mut namer, &format!("{prefix}{hint}")),
+                    (_, Some(Prim::G(_))) => take_numbered::<D>(&mut namer, &format!("{prefix}g")),
+                    _ => take_numbered::<D>(&mut namer, &format!("{prefix}s")),
+                };
+                statements.push(Statement::Assign(local.clone(), printer.definition(term)));
+                let is_call = D::IS_SOURCE && !parameters.is_empty();
+                printer.names.insert(term, if is_call { format!("{local}({})", parameters.join(", ")) } else { local });
+            }
+            statements.extend(guards.get(index).map(|guard| match guard.domain {
+                Some(domain) => {
+                    Statement::Require(printer.inline(root), domain, ascii(&guard.complaint).replace('`', ""))
+                }
+                None => Statement::Discard(printer.inline(root)),
+            }));
+        }
+        let result =
+            if named.contains(&routine.body) { printer.inline(routine.body) } else { printer.definition(routine.body) };
+        self.helpers.append(&mut printer.helpers);
+        self.degrees.append(&mut printer.degrees);
+        let procedure = Procedure { name: name.to_owned(), parameters, statements, result };
+        if D::IS_SOURCE {
+            for local in procedure.locals() {
+                globals.try_take(local);
+            }
+        }
+        (procedure, notes)
+    }
+}
+
+/// What a polynomial's arguments range over.
+fn frame_notes<D: Dialect>(routine: &Routine, printer: &Printer<D>) -> Vec<String> {
+    let Some(frame) = &routine.frame else { return Vec::new() };
+    let show = |term| ascii(&printer.note(term));
+    let axes = frame.axes.iter().map(|axis| {
+        let range = format!("  0 <= {} < {}", show(axis.symbol), show(axis.side));
+        match printer.dag.as_small(axis.origin) {
+            Some(0) => range,
+            _ => {
+                format!("{range}, where {} = {} + ({})", ascii(&axis.source_name), show(axis.symbol), show(axis.origin))
+            }
+        }
+    });
+    let width = format!("where its values are below 2^u, for u = {}.", show(frame.width));
+    ["The solutions are the zeros of this polynomial in the box".to_owned()]
+        .into_iter()
+        .chain(axes)
+        .chain([width])
+        .collect()
+}
+
+/// G_r as a procedure of the language.
+fn progression<D: Dialect>(r: u32, helpers: &mut BTreeSet<&'static str>, globals: &mut Namer) -> Result<String> {
+    let mut dag = Dag::default();
+    let (q, t) = (dag.variable("q", 0, Range::ALL), dag.variable("t", 0, Range::NATURAL));
+    let form = ClosedForm::new(&mut dag, r, q, t)?;
+    let body = form.quotient(&mut dag, r);
+    // The value at q = 1 rides along as a guard, so that its parts are named and it is printed in its place.
+    let span = crate::error::Span { file: 0, start: 0, end: 0 };
+    let at_one = Guard {
+        term: form.at_one,
+        domain: None,
+        operation: None,
+        is_parameter_domain: false,
+        complaint: String::new(),
+        span,
+    };
+    let routine = Routine {
+        name: String::new(),
+        function: None,
+        parameters: vec![q, t],
+        guards: vec![at_one],
+        body,
+        frame: None,
+    };
+    let hints = FxHashMap::default();
+    let mut writer = Writer::<D>::new(&dag, &hints, FxHashMap::default());
+    let (mut procedure, _) = writer.procedure(&routine, &D::helper_name(&format!("G{r}")), globals, "");
+    for statement in &mut procedure.statements {
+        if let Statement::Discard(value) = statement {
+            *statement = Statement::ReturnIf(procedure.parameters[0].clone(), true, std::mem::take(value));
+        }
+    }
+    procedure.statements.insert(0, Statement::ReturnIf(procedure.parameters[1].clone(), false, "0".into()));
+    helpers.append(&mut writer.helpers);
+    Ok(format!("{}\n{}", D::comment(&format!("The sum of j^{r} q^j over 0 <= j < t.")), D::procedure(&procedure)))
+}
+
+impl<'l, D> Writer<'l, D> {
+    fn new(dag: &'l Dag, hints: &'l FxHashMap<TermId, String>, functions: FxHashMap<FunctionId, String>) -> Self {
+        Writer {
+            dag,
+            hints,
+            functions,
+            helpers: BTreeSet::new(),
+            degrees: BTreeSet::new(),
+            dialect: std::marker::PhantomData,
+        }
+    }
+}
+
+pub fn print<D: Dialect>(listing: Listing, _: &D) -> Result<String> {
+    let (mut globals, main) = (Namer::default(), listing.main());
+    let main_name = if listing.has_given_name {
+        if D::spell(&main.name) != main.name || D::is_reserved(&main.name) || main.name.starts_with(&D::helper_name(""))
+        {
+            return Err(Diagnostic::invalid(format!("`{}` cannot name a function in {}", main.name, D::LANGUAGE))
+                .hint("choose another --name"));
+        }
+        globals.try_take(&main.name);
+        main.name.clone()
+    } else {
+        take::<D>(&mut globals, &main.name)
+    };
+    let others = &listing.routines[..listing.routines.len() - 1];
+    let names: Vec<String> =
+        others.iter().map(|routine| take::<D>(&mut globals, &routine.name)).chain([main_name.clone()]).collect();
+    let functions = listing
+        .routines
+        .iter()
+        .zip(&names)
+        .filter_map(|(routine, name)| Some((routine.function?, name.clone())))
+        .collect();
+
+    let mut writer = Writer::<D>::new(&listing.dag, &listing.hints, functions);
+    let mut procedures = Vec::new();
+    for (routine, name) in listing.routines.iter().zip(&names) {
+        let prefix = if D::IS_SOURCE && names.len() > 1 { format!("{name}_") } else { String::new() };
+        let (procedure, notes) = writer.procedure(routine, name, &mut globals, &prefix);
+        procedures
+            .push(notes.iter().map(|note| D::comment(note) + "\n").collect::<String>() + &D::procedure(&procedure));
+    }
+    let progressions: Vec<String> = writer
+        .degrees
+        .iter()
+        .map(|&r| progression::<D>(r, &mut writer.helpers, &mut globals))
+        .collect::<Result<_>>()?;
+
+    let mut header = vec![format!("Generated by dio. The function to call is {}.", ascii(&main_name))];
+    if main_name != main.name {
+        header.push(format!("It is renamed, since {} does not allow the source's name.", D::LANGUAGE));
+    }
+    if listing.has_claims {
+        header.push(
+            "The count is right where the source's `with` claims hold; `dio eval` verifies them at given arguments."
+                .into(),
+        );
+    }
+    let header = header.iter().map(|line| D::comment(line)).collect::<Vec<_>>().join("\n");
+    let helpers = with_dependencies::<D>(&writer.helpers).into_iter().map(|name| D::helper(name).0.to_owned());
+    let epilogue = Some(D::epilogue().to_owned()).filter(|epilogue| !epilogue.is_empty());
+    let blocks: Vec<String> =
+        [header].into_iter().chain(helpers).chain(progressions).chain(procedures).chain(epilogue).collect();
+    Ok(blocks.join("\n\n") + "\n")
+}
+
+/// The helpers, each after those that it uses.
+fn with_dependencies<D: Dialect>(wanted: &BTreeSet<&'static str>) -> Vec<&'static str> {
+    fn add<D: Dialect>(name: &'static str, order: &mut Vec<&'static str>) {
+        if !order.contains(&name) {
+            D::helper(name).1.iter().for_each(|used| add::<D>(used, order));
+            order.push(name);
+        }
+    }
+    let mut order = Vec::new();
+    wanted.iter().for_each(|name| add::<D>(name, &mut order));
+    order
+}

@@ -1,0 +1,76 @@
+//! PARI/GP. Its `\` and `%` are Euclidean, which is the floor only for a positive divisor.
+
+use super::{Dialect, Form, Known, Procedure, Statement};
+use crate::emit::naming::is_listed;
+use crate::number::{Domain, Prim};
+
+pub struct Pari;
+
+impl Dialect for Pari {
+    const LANGUAGE: &'static str = "PARI/GP";
+
+    fn form(prim: Prim, known: Known) -> Form {
+        match prim {
+            Prim::Exact => Form::Infix(" \\ "),
+            Prim::Div if known.right_is_natural => Form::Infix(" \\ "),
+            Prim::Mod if known.right_is_natural => Form::Infix(" % "),
+            Prim::Pow => Form::Infix("^"),
+            Prim::Hw => Form::Native("hammingweight"),
+            Prim::Isqrt => Form::Native("sqrtint"),
+            Prim::Gcd | Prim::Bitand | Prim::Min | Prim::Max | Prim::Abs => Form::Native(prim.name()),
+            _ => Form::Helper(prim.name()),
+        }
+    }
+
+    fn comment(line: &str) -> String {
+        format!("\\\\ {line}")
+    }
+
+    fn epilogue() -> &'static str {
+        r"\\ The default stack is too small for W. Raising its limit ends a read() and the rest of its input line,
+\\ so this comes last.
+if(default(parisizemax) < 2^30, default(parisizemax, 2^31));"
+    }
+
+    fn helper(name: &str) -> (&'static str, &'static [&'static str]) {
+        match name {
+            "div" => ("dio_div(a, b) = if(b < 0, (-a) \\ (-b), a \\ b);", &[]),
+            "mod" => ("dio_mod(a, b) = a - b*dio_div(a, b);", &["div"]),
+            "powmod" => ("dio_powmod(a, b, m) = dio_mod(lift(Mod(a, abs(m))^b), m);", &["mod"]),
+            "powdivmod" => ("dio_powdivmod(a, b, d, m) = dio_mod(dio_div(dio_powmod(a, b, d*m), d), m);", &["powmod"]),
+            "monus" => ("dio_monus(a, b) = max(a - b, 0);", &[]),
+            "nu2" => ("dio_nu2(n) = valuation(n, 2);", &[]),
+            "bitlen" => ("dio_bitlen(n) = if(n, exponent(n) + 1, 0);", &[]),
+            "binomial" => ("dio_binomial(a, b) = if(b > a, 0, binomial(a, min(b, a - b)));", &[]),
+            _ => ("dio_factorial(n) = n!;", &[]),
+        }
+    }
+
+    fn procedure(procedure: &Procedure) -> String {
+        let mut text = format!("{}({}) =\n{{\n", procedure.name, procedure.parameters.join(", "));
+        let locals: Vec<String> = procedure.locals().chunks(12).map(|chunk| chunk.join(", ")).collect();
+        if !locals.is_empty() {
+            text += &format!("    my({});\n", locals.join(",\n        "));
+        }
+        for statement in &procedure.statements {
+            text += &match statement {
+                Statement::Assign(name, value) => format!("    {name} = {value};\n"),
+                Statement::Require(value, Domain::NonZero, message) => {
+                    format!("    if({value} == 0, error(\"{message}\"));\n")
+                }
+                Statement::Require(value, Domain::AtLeast(least), message) => {
+                    format!("    if({value} < {least}, error(\"{message}\"));\n")
+                }
+                Statement::Discard(value) => format!("    {value};\n"),
+                Statement::ReturnIf(operand, is_one, value) => {
+                    format!("    if({operand} {}, return({value}));\n", if *is_one { "== 1" } else { "< 0" })
+                }
+            };
+        }
+        format!("{text}    {};\n}}", procedure.result)
+    }
+
+    fn is_reserved(name: &str) -> bool {
+        is_listed(include_str!("../reserved/pari.txt"), name)
+    }
+}

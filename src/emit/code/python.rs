@@ -1,0 +1,91 @@
+//! Python 3.8 and later. Nothing in it changes under Sage's preparser, and `int()` takes Sage's integers as arguments.
+
+use super::{Dialect, Form, Known, Procedure, Statement};
+use crate::emit::naming::{ascii, is_listed};
+use crate::number::{Domain, Prim};
+use num_bigint::BigInt;
+
+pub struct Python;
+
+/// The keywords, and the names that the emitted code or Sage's preparser relies on.
+const RESERVED: &str = "False None True and as assert async await break class continue def del elif else except finally for from \
+    global if import in is lambda nonlocal not or pass raise return try while with yield \
+    abs bin int math max min pow print ValueError Integer";
+
+impl Dialect for Python {
+    const LANGUAGE: &'static str = "Python";
+    const BRACKETS_LONG_LINES: bool = true;
+
+    fn form(prim: Prim, _: Known) -> Form {
+        match prim {
+            Prim::Div | Prim::Exact => Form::Infix(" // "),
+            Prim::Mod => Form::Infix(" % "),
+            Prim::Pow => Form::Infix("**"),
+            Prim::Bitand => Form::Infix(" & "),
+            Prim::Min | Prim::Max | Prim::Abs => Form::Native(prim.name()),
+            _ => Form::Helper(prim.name()),
+        }
+    }
+
+    fn comment(line: &str) -> String {
+        format!("# {line}")
+    }
+
+    fn helper(name: &str) -> (&'static str, &'static [&'static str]) {
+        match name {
+            "math" => ("import math", &[]),
+            "binomial" => ("def dio_binomial(a: int, b: int) -> int:\n    return math.comb(a, b)", &["math"]),
+            "factorial" => ("def dio_factorial(n: int) -> int:\n    return math.factorial(n)", &["math"]),
+            "gcd" => ("def dio_gcd(a: int, b: int) -> int:\n    return math.gcd(a, b)", &["math"]),
+            "isqrt" => ("def dio_isqrt(n: int) -> int:\n    return math.isqrt(n)", &["math"]),
+            "hw" => ("def dio_hw(n: int) -> int:\n    return bin(n).count(\"1\")", &[]),
+            "bitlen" => ("def dio_bitlen(n: int) -> int:\n    return int(n).bit_length()", &[]),
+            "nu2" => ("def dio_nu2(n: int) -> int:\n    return int(n & -n).bit_length() - 1", &[]),
+            "monus" => ("def dio_monus(a: int, b: int) -> int:\n    return max(a - b, 0)", &[]),
+            "powmod" => ("def dio_powmod(a: int, b: int, m: int) -> int:\n    return pow(int(a), int(b), int(m))", &[]),
+            _ => (
+                "def dio_powdivmod(a: int, b: int, d: int, m: int) -> int:\n    return (dio_powmod(a, b, d*m) // d) % m",
+                &["powmod"],
+            ),
+        }
+    }
+
+    fn procedure(procedure: &Procedure) -> String {
+        let parameters: Vec<String> = procedure.parameters.iter().map(|name| format!("{name}: int")).collect();
+        let mut text = format!("def {}({}) -> int:\n", procedure.name, parameters.join(", "));
+        if !procedure.name.starts_with("dio_") {
+            text.extend(procedure.parameters.iter().map(|name| format!("    {name} = int({name})\n")));
+        }
+        let fail = |test: String, message| format!("    if {test}:\n        raise ValueError(\"{message}\")\n");
+        for statement in &procedure.statements {
+            text += &match statement {
+                Statement::Assign(name, value) => format!("    {name} = {value}\n"),
+                Statement::Require(value, Domain::NonZero, message) => fail(format!("{value} == 0"), message),
+                Statement::Require(value, Domain::AtLeast(least), message) => {
+                    fail(format!("{value} < {least}"), message)
+                }
+                Statement::Discard(value) => format!("    {value}\n"),
+                Statement::ReturnIf(operand, is_one, value) => {
+                    format!("    if {operand} {}:\n        return {value}\n", if *is_one { "== 1" } else { "< 0" })
+                }
+            };
+        }
+        format!("{text}    return {}", procedure.result)
+    }
+
+    fn is_reserved(name: &str) -> bool {
+        is_listed(RESERVED, name)
+    }
+
+    fn spell(name: &str) -> String {
+        let is_allowed = |c: char| {
+            c.is_ascii() || matches!(c, 'α'..='ω' | 'Α'..='Ω') || (c.is_alphabetic() && ('À'..='ſ').contains(&c))
+        };
+        if name.chars().all(is_allowed) { name.to_owned() } else { ascii(name) }
+    }
+
+    /// Python refuses a decimal literal of over 4,300 digits.
+    fn number(value: &BigInt) -> String {
+        if value.bits() > 14_000 { format!("{value:#x}") } else { value.to_string() }
+    }
+}

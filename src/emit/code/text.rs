@@ -1,0 +1,86 @@
+//! dio's own language.
+
+use super::expression::Printer;
+use super::{Dialect, Form, Known, Procedure, Statement};
+use crate::emit::naming::is_listed;
+use crate::number::{Domain, Prim};
+use crate::term::{TermId, Terms};
+
+pub struct Text;
+
+impl Dialect for Text {
+    const LANGUAGE: &'static str = "dio";
+    const IS_SOURCE: bool = true;
+
+    fn form(prim: Prim, _: Known) -> Form {
+        match prim {
+            Prim::Div | Prim::Exact => Form::Infix(" // "),
+            Prim::Mod => Form::Infix(" mod "),
+            Prim::Pow => Form::Infix("^"),
+            _ => Form::Native(prim.name()),
+        }
+    }
+
+    fn comment(line: &str) -> String {
+        format!("# {line}")
+    }
+
+    fn helper(_: &str) -> (&'static str, &'static [&'static str]) {
+        ("", &[])
+    }
+
+    /// The language has no assertion, so a guard becomes a domain, or a summand that is 0 or undefined.
+    fn procedure(procedure: &Procedure) -> String {
+        let head = |name: &str, parameters: &[String]| format!("def {} = ", crate::error::call_text(name, parameters));
+        let (mut lines, mut declared, mut zeros) = (Vec::new(), procedure.parameters.clone(), String::new());
+        for statement in &procedure.statements {
+            match statement {
+                Statement::Assign(name, value) => lines.push(head(name, &procedure.parameters) + value),
+                Statement::Require(value, Domain::AtLeast(least), _) => {
+                    match declared.iter_mut().find(|parameter| *parameter == value) {
+                        Some(_) if *least <= 0 => {}
+                        Some(parameter) => *parameter = format!("{value} >= {least}"),
+                        None if *least == 0 => zeros += &format!(" + 0*1^({value})"),
+                        None => zeros += &format!(" + 0*1^(({value}) - {least})"),
+                    }
+                }
+                Statement::Require(value, Domain::NonZero, _) => zeros += &format!(" + 0 // ({value})"),
+                Statement::Discard(value) | Statement::ReturnIf(value, ..) => zeros += &format!(" + 0*({value})"),
+            }
+        }
+        if !zeros.is_empty() {
+            lines.push("# The last summands are 0. They make the term undefined where its source is.".into());
+        }
+        lines.push(head(&procedure.name, &declared) + &procedure.result + &zeros);
+        lines.join("\n")
+    }
+
+    fn is_reserved(name: &str) -> bool {
+        is_listed("def rel use means by is with mod not and or", name)
+    }
+
+    /// A user's name may shadow a built-in, but the term may need the built-in.
+    fn may_be_reserved(name: &str) -> bool {
+        Self::is_reserved(name)
+            || is_listed("G count sum", name)
+            || Prim::FUNCTIONS.iter().any(|prim| prim.name() == name)
+    }
+
+    fn spell(name: &str) -> String {
+        name.to_owned()
+    }
+
+    fn helper_name(name: &str) -> String {
+        format!("#{name}")
+    }
+}
+
+/// A printer of single terms on one line, each cut short after `nodes` nodes.
+pub fn plain(terms: &Terms, nodes: usize) -> impl Fn(TermId) -> String {
+    let functions = terms.functions.iter().map(|function| function.name.clone()).enumerate().collect();
+    move |term| {
+        let mut printer = Printer::<Text>::new(&terms.dag, &functions);
+        printer.budget = nodes;
+        printer.inline(term)
+    }
+}

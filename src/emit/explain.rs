@@ -1,0 +1,138 @@
+//! Each count's system as a person would write it, with its sizes.
+
+use super::plain;
+use crate::error::{call_text, plural};
+use crate::eval::{Estimate, Rehearsal, Semantics, Sighting};
+use crate::number::Int;
+use crate::syntax::Sources;
+use crate::term::{Op, Role, System, TermId, Terms};
+use rustc_hash::FxHashMap;
+
+/// A longer number is "too large to write".
+const WRITTEN_BITS: u64 = 4096;
+
+/// What [`Item::explain`](crate::Item::explain) found. It prints as the text of `dio explain`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Explanation {
+    /// The inner nodes of the term's graph.
+    pub operations: usize,
+    /// The counts, each after those that it uses.
+    pub counts: Vec<CountSummary>,
+    text: String,
+}
+
+/// The size of one count.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct CountSummary {
+    /// The definition that it stands in.
+    pub name: String,
+    /// Its unknowns, witnesses included.
+    pub unknowns: usize,
+    /// The monomials of P, the free term included.
+    pub monomials: usize,
+    /// The bits of W in decimal; none without arguments, or if that is too large to write.
+    pub w_bits: Option<String>,
+}
+
+impl std::fmt::Display for Explanation {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.write_str(&self.text)
+    }
+}
+
+/// Lines of cells, with each column but the last padded to one width.
+fn columns(rows: &[[String; 3]]) -> Vec<String> {
+    let width = |column: usize| {
+        rows.iter().map(|row| row[column].chars().count()).filter(|&width| width <= 44).max().unwrap_or(0)
+    };
+    let (first, second) = (width(0), width(1));
+    rows.iter().map(|[a, b, c]| format!("    {a:first$}   {b:second$}   {c}").trim_end().to_owned()).collect()
+}
+
+fn describe(terms: &Terms, sources: &Sources, system: &System, sighting: Option<&Sighting>) -> Vec<String> {
+    let (dag, show, show_long) = (&terms.dag, plain(terms, 60), plain(terms, 2000));
+    let Op::Pack(shape) = dag.op(system.pack) else { unreachable!("a system has a pack") };
+    let cube = shape.fill(dag.operands(system.pack));
+    let size = |value: &Estimate| Rehearsal::describe(value);
+    let row = |(axis, unknown): (usize, &crate::term::Unknown)| {
+        let side = sighting.map_or(String::new(), |sighting| format!("side {}", size(&sighting.cube.sides[axis])));
+        let origin = match unknown.role {
+            Role::Declared => String::new(),
+            Role::Witness => format!("witness: {}, for `{}`", show(unknown.value), sources.quote(unknown.span)),
+            Role::Index => format!("counts up to the summand, {}", show(unknown.value)),
+        };
+        [format!("{} <= {} <= {}", show(unknown.lo), unknown.name, show(unknown.hi)), side, origin]
+    };
+    let mut lines = vec![format!("  {}", plural(system.unknowns.len(), "unknown"))];
+    lines.extend(columns(&system.unknowns.iter().enumerate().map(row).collect::<Vec<_>>()));
+    lines.push(format!("  {}", plural(system.equations.len(), "equation")));
+    lines.extend(
+        system
+            .equations
+            .iter()
+            .map(|equation| format!("    {} = {}", show_long(equation.left), show_long(equation.right))),
+    );
+    let recipe = if system.is_squared {
+        "the sum of the squares of left - right"
+    } else {
+        "left - right, as claimed by `nonnegative`"
+    };
+    lines.push(format!("  P has {}: it is {recipe}", plural(cube.monomials.len() + 1, "monomial")));
+    let value = sighting
+        .filter(|_| dag.as_constant(cube.width).is_none())
+        .map_or(String::new(), |sighting| format!(", here {}", size(&sighting.cube.width)));
+    lines.push(format!(
+        "  u = {} ({}){value}",
+        show(cube.width),
+        if shape.claims.width.is_some() { "claimed" } else { "inferred" }
+    ));
+    lines.extend(sighting.map(|sighting| format!("  W has {} bits", size(&sighting.bits))));
+    lines
+}
+
+pub fn explain(
+    terms: &Terms,
+    sources: &Sources,
+    sightings: &FxHashMap<TermId, Sighting>,
+    operations: usize,
+    pure: bool,
+) -> Explanation {
+    let (mut counts, mut blocks, show) = (Vec::new(), Vec::new(), plain(terms, 1));
+    for function in &terms.functions {
+        let head = call_text(
+            &function.name,
+            &function.parameters.iter().map(|&parameter| show(parameter)).collect::<Vec<_>>(),
+        );
+        for (count, system) in
+            function.counts.iter().flat_map(|count| count.systems.iter().map(move |system| (count, system)))
+        {
+            let sighting = sightings.get(&system.pack);
+            let is_offset = count.systems.len() > 1 && system.pack == count.systems[1].pack;
+            let note = if is_offset {
+                "\n  its points, to take off what was added to the summand to make it natural"
+            } else {
+                ""
+            };
+            let lines = describe(terms, sources, system, sighting).join("\n");
+            blocks.push(format!("{head}: {}{note}\n{lines}", sources.quote(count.source.span)));
+            counts.push(CountSummary {
+                name: function.name.clone(),
+                unknowns: system.unknowns.len(),
+                monomials: terms.dag.as_cube(system.pack).map_or(0, |cube| cube.monomials.len() + 1),
+                w_bits: sighting
+                    .and_then(|sighting| sighting.bits.exact())
+                    .filter(|bits| bits.width() <= WRITTEN_BITS)
+                    .map(ToString::to_string),
+            });
+        }
+    }
+    let name = &terms.functions[terms.main()].name;
+    blocks.push(format!(
+        "The {}term of {name} has {}.",
+        if pure { "pure " } else { "" },
+        plural(operations, "operation")
+    ));
+    Explanation { operations, counts, text: blocks.join("\n\n") }
+}

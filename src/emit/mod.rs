@@ -1,0 +1,83 @@
+//! Printing a term, in one file for each target.
+
+mod code;
+mod dot;
+pub mod explain;
+pub mod json;
+mod latex;
+mod listing;
+mod naming;
+mod sharing;
+pub mod svg;
+
+use crate::error::Result;
+use crate::lower::Rules;
+use crate::term::Terms;
+
+pub use code::text::plain;
+pub use listing::operations;
+
+/// An output language.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Target {
+    /// `.dio` source with no `count` or `sum` left.
+    #[default]
+    Text,
+    /// LaTeX with amsmath.
+    Latex,
+    /// Maple, in the subset that Giac also runs.
+    Maple,
+    /// PARI/GP.
+    Pari,
+    /// Python, which also loads in Sage.
+    Python,
+    /// The Wolfram Language.
+    Wolfram,
+    /// The term graph for Graphviz.
+    Dot,
+    /// The term graph as JSON.
+    Json,
+}
+
+/// What [`Item::compile`](crate::Item::compile) prints. Start from the default, and set the fields.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct CompileOptions {
+    /// The output language.
+    pub target: Target,
+    /// Leave only numbers, parameters, `+ - *`, floor division, `mod` and powers.
+    pub pure: bool,
+    /// Print the expanded polynomial P of each count, in place of the term.
+    pub polynomial: bool,
+    /// Write the C, A and G terms out in full.
+    pub expand: bool,
+    /// Make the LaTeX a whole document.
+    pub standalone: bool,
+    /// The name of the emitted function, in place of the item's.
+    pub name: Option<String>,
+}
+
+pub fn emit(terms: &Terms, options: &CompileOptions) -> Result<String> {
+    let is_graph = matches!(options.target, Target::Dot | Target::Json);
+    let rules = match options.pure {
+        true => Rules::PURE,
+        false => Rules {
+            calls: is_graph,
+            packs: options.expand || options.target != Target::Latex,
+            progressions: options.expand,
+            builtins: false,
+        },
+    };
+    let listing = listing::Listing::new(terms, rules, options)?;
+    match options.target {
+        Target::Text => code::print(listing, &code::text::Text),
+        Target::Maple => code::print(listing, &code::maple::Maple),
+        Target::Pari => code::print(listing, &code::pari::Pari),
+        Target::Python => code::print(listing, &code::python::Python),
+        Target::Wolfram => code::print(listing, &code::wolfram::Wolfram),
+        Target::Latex => latex::print(listing, options.standalone),
+        Target::Dot => Ok(dot::print(&listing)),
+        Target::Json => Ok(json::print(&listing)),
+    }
+}

@@ -1,0 +1,108 @@
+//! The `stream` engine: W a tile at a time, never whole.
+//!
+//! A tile is a run of cells, a few kilobytes long. As a function of its place in the box, its value is an exponential
+//! polynomial with long integer coefficients, so generalised finite differences give each tile from its neighbour with
+//! a few additions. No point is ever tested for being a solution.
+//!
+//! W is the sum of the shifted tiles. While every tile fits its own bits there is no carry between them, so they can
+//! be counted in any order and on any thread. Each tile has guard bits that show whether it does fit. If one does not,
+//! which takes a broken claim, the tiles are made again in order and a signed carry passes from each to the next.
+
+pub mod kernel;
+mod layout;
+mod seed;
+mod sinks;
+mod sweep;
+
+use super::Settings;
+use crate::error::{Diagnostic, Result};
+use crate::hypercube::Cube;
+use crate::number::{Int, Prim, Room};
+use kernel::LANES;
+use layout::{Order, Region};
+use sinks::{Bits, Carrier, Tally};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use sweep::Sweep;
+
+/// A smaller W is not worth a thread.
+const BITS_FOR_A_THREAD: u64 = 1 << 25;
+
+/// The one bits of W, or none if a tile does not fit its bits. With `bits`, W is written there too.
+fn unordered<I: Int>(
+    cube: &Cube<I>,
+    settings: &Settings,
+    room: Room,
+    mut bits: Option<&mut Bits>,
+) -> Result<Option<u64>> {
+    let total = super::packed_bits(cube, settings)?;
+    let threads = if bits.is_some() { 1 } else { (settings.threads as u64).min(total / BITS_FOR_A_THREAD).max(1) };
+    // Several batches for each thread even out their loads.
+    let batches = if threads == 1 { 1 } else { threads * (total / threads / (16 * BITS_FOR_A_THREAD)).clamp(1, 16) };
+    let share = Room { bits: room.bits / threads, ..room };
+    settings.progress.start(total);
+    let mut ones = 0;
+    for region in Region::cover(cube, Order::Any { pieces: batches * LANES as u64 }, share)? {
+        let (next, spilled) = (AtomicU64::new(0), AtomicBool::new(false));
+        let work = |bits: Option<&mut Bits>| -> Result<u64> {
+            let (mut sweep, mut tally) =
+                (Sweep::new(cube, &region, share), Tally::new(&region, &settings.progress, bits));
+            loop {
+                let first = next.fetch_add(LANES as u64, Relaxed);
+                if first >= region.pieces() || spilled.load(Relaxed) {
+                    return Ok(tally.ones);
+                }
+                sweep.run(first..region.pieces().min(first + LANES as u64), &mut tally)?;
+                spilled.fetch_or(tally.has_spilled, Relaxed);
+            }
+        };
+        ones += std::thread::scope(|scope| {
+            // Where the system refuses a thread, the others do its share.
+            let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, || work(None)).ok();
+            let helpers: Vec<_> = (1..threads).filter_map(spawn).collect();
+            let own = work(bits.as_deref_mut());
+            let joined = helpers
+                .into_iter()
+                .map(|helper| helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            joined.chain([own]).sum::<Result<u64>>()
+        })?;
+        if spilled.into_inner() {
+            return Ok(None);
+        }
+    }
+    Ok(Some(ones))
+}
+
+/// The one bits among the 2u * cells low bits of W, and the rest of W above them.
+fn ordered<I: Int>(cube: &Cube<I>, settings: &Settings, room: Room, bits: Option<&mut Bits>) -> Result<(u64, I)> {
+    settings.progress.start(super::packed_bits(cube, settings)?);
+    let region = Region::cover(cube, Order::Rising, room)?.remove(0);
+    let (mut sweep, mut carrier) = (Sweep::new(cube, &region, room), Carrier::new(&region, &settings.progress, bits));
+    (0..region.pieces()).try_for_each(|piece| sweep.run(piece..piece + 1, &mut carrier))?;
+    Ok((carrier.ones, carrier.carry))
+}
+
+/// hw(W), for a box that is not empty.
+pub fn weight<I: Int>(cube: &Cube<I>, settings: &Settings, room: Room) -> Result<I> {
+    let (ones, rest) = match unordered(cube, settings, room, None)? {
+        Some(ones) => (ones, I::of(0)),
+        None => ordered(cube, settings, room, None)?,
+    };
+    settings.progress.start(0);
+    if rest.is_below_zero() {
+        Err(Diagnostic::undefined(Prim::Hw.complaint()))
+    } else {
+        Ok(I::natural(ones + rest.ones()))
+    }
+}
+
+/// W itself, put together from the same tiles.
+pub fn number<I: Int>(cube: &Cube<I>, settings: &Settings, room: Room) -> Result<I> {
+    let total = super::packed_bits(cube, settings)?;
+    let (mut bits, mut rest) = (Bits::new(total), I::of(0));
+    if unordered(cube, settings, room, Some(&mut bits))?.is_none() {
+        bits = Bits::new(total);
+        rest = ordered(cube, settings, room, Some(&mut bits))?.1;
+    }
+    settings.progress.start(0);
+    Ok(bits.to_int::<I>().plus(&rest.shifted_up(total)))
+}

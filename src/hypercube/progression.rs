@@ -1,0 +1,168 @@
+//! The generalised geometric progression G_r(q, t), the sum of j^r q^j over 0 <= j < t, in closed form.
+//!
+//! For q != 1, G_r = (q^t N_r(q, t) - N_r(q, 0)) / (q - 1)^(r + 1), with N_0 = 1. Differentiating the sum term by term
+//! gives G_r = q dG_(r-1)/dq, and so N_r = (q - 1)(t N + q dN/dq) - r q N, where N = N_(r-1).
+
+use crate::error::{Diagnostic, Result};
+use crate::limits;
+use crate::number::{Domain, Int, Prim, Room, Tower};
+use crate::term::{Dag, TermId};
+use num_bigint::BigInt;
+
+/// The coefficients of N_r by powers of q. By the recurrence, the new coefficient of q^i is
+/// `(t + i - 1 - r) * c[i - 1] - (t + i) * c[i]`; `add` adds `sign * (t + shift) * c` to its first argument.
+fn numerator<C: Clone>(r: u32, zero: C, one: C, add: impl Fn(&mut C, i64, i64, &C)) -> Vec<C> {
+    (1..=i64::from(r)).fold(vec![one], |previous, r| {
+        let mut next = vec![zero.clone(); previous.len() + 1];
+        for (i, coefficient) in previous.iter().enumerate() {
+            add(&mut next[i], -1, i as i64, coefficient);
+            add(&mut next[i + 1], 1, i as i64 - r, coefficient);
+        }
+        next
+    })
+}
+
+/// The r-th differences at 0 of j^r, for 0..=r: j^r is the sum of `differences[k] * binomial(j, k)`.
+fn differences<I: Int>(r: u32) -> Vec<I> {
+    let mut table: Vec<I> = (0..=i64::from(r)).map(|j| I::of(j).power(r)).collect();
+    for order in 1..table.len() {
+        for k in (order..table.len()).rev() {
+            table[k] = table[k].minus(&table[k - 1]);
+        }
+    }
+    table
+}
+
+pub fn progression_value<I: Int>(r: u32, q: &I, t: &I, room: Room) -> Result<I> {
+    if t.is_below_zero() || t.is_nil() {
+        return Ok(I::of(0));
+    }
+    // The coefficients of N_r are below (2t + 2r)^r, and r + 1 of them are held at once.
+    let coefficient_bits = f64::from(r) * (t.width() as f64 + 12.0);
+    let bits = Tower::of(q.log2()).times(Tower::of_int(t).plus(Tower::of(r.into()))).plus(Tower::of(coefficient_bits));
+    let bits = bits.max(Tower::of(coefficient_bits * f64::from(r) / 4.0));
+    if bits > Tower::of(room.bits as f64) {
+        return Err(room.refusal(bits));
+    }
+    let one = I::of(1);
+    if *q == one {
+        let terms = differences::<I>(r).into_iter().zip(1..).map(|(difference, k)| match I::of(k.into()) <= *t {
+            true => difference.times(&t.choose(k)),
+            false => I::of(0),
+        });
+        return Ok(terms.fold(I::of(0), |sum, term| sum.plus(&term)));
+    }
+    let at = |t: &I| -> Result<I> {
+        let add =
+            |sum: &mut I, sign, shift, c: &I| *sum = sum.plus(&c.times(&t.plus(&I::of(shift)).times(&I::of(sign))));
+        let coefficients = numerator(r, I::of(0), one.clone(), add);
+        coefficients.iter().rev().try_fold(I::of(0), |sum, c| Ok(Prim::Mul.apply(&[&sum, q], room)?.plus(c)))
+    };
+    let dividend = Prim::Mul.apply(&[&Prim::Pow.apply(&[q, t], room)?, &at(t)?], room)?.minus(&at(&I::of(0))?);
+    Ok(dividend.exact_div(&q.minus(&one).power(r + 1)))
+}
+
+/// G_r as terms in q and t.
+pub struct ClosedForm {
+    pub dividend: TermId,
+    /// q - 1, to be raised to r + 1.
+    pub step: TermId,
+    /// The sum of j^r, which is the value at q = 1.
+    pub at_one: TermId,
+}
+
+/// The polynomial with these coefficients, the highest power first.
+fn polynomial(dag: &mut Dag, coefficients: &[BigInt], x: TermId) -> Vec<(bool, TermId)> {
+    let present = coefficients.iter().enumerate().rev().filter(|(_, coefficient)| !coefficient.is_nil());
+    present
+        .map(|(degree, coefficient)| {
+            let (size, power) = (dag.constant(coefficient.magnitude_of()), dag.raised(x, degree as u32));
+            (coefficient.is_below_zero(), dag.mul(size, power))
+        })
+        .collect()
+}
+
+/// The coefficients of `(t + shift) * c`, times `sign`, added to `sum`.
+fn add_shifted(sum: &mut Vec<BigInt>, sign: i64, shift: i64, c: &[BigInt]) {
+    sum.resize(sum.len().max(c.len() + 1), BigInt::ZERO);
+    for (degree, coefficient) in c.iter().enumerate() {
+        sum[degree] += coefficient * (sign * shift);
+        sum[degree + 1] += coefficient * sign;
+    }
+}
+
+impl ClosedForm {
+    /// For t >= 0.
+    pub fn new(dag: &mut Dag, r: u32, q: TermId, t: TermId) -> Result<ClosedForm> {
+        if r > limits::PRINTED_DEGREE {
+            return Err(Diagnostic::limit(format!(
+                "the closed form of G_{r} is too long: the limit is r = {}",
+                limits::PRINTED_DEGREE
+            ))
+            .hint("`--to text` keeps G as a built-in"));
+        }
+        let rows =
+            numerator(r, Vec::new(), vec![BigInt::from(1)], |sum, sign, shift, c| add_shifted(sum, sign, shift, c));
+        let mut summands = Vec::new();
+        for (degree, row) in rows.iter().enumerate().rev() {
+            let mut terms = polynomial(dag, row, t);
+            let minus = terms.first().is_some_and(|&(minus, _)| minus);
+            terms.iter_mut().for_each(|(sign, _)| *sign ^= minus);
+            let (coefficient, exponent) = (dag.signed_sum(terms), dag.offset(t, degree as i64));
+            let power = dag.pow(q, exponent);
+            summands.push((minus, dag.mul(coefficient, power)));
+        }
+        let at_zero: Vec<BigInt> = rows.iter().map(|row| -row.first().cloned().unwrap_or_default()).collect();
+        summands.extend(polynomial(dag, &at_zero, q));
+        dag.check_size()?;
+        Ok(ClosedForm { dividend: dag.signed_sum(summands), step: dag.offset(q, -1), at_one: power_sum(dag, r, t) })
+    }
+
+    /// The value for q != 1.
+    pub fn quotient(&self, dag: &mut Dag, r: u32) -> TermId {
+        let divisor = dag.raised(self.step, r + 1);
+        dag.apply(Prim::Exact, &[self.dividend, divisor])
+    }
+}
+
+/// The sum of j^r over j < t: each binomial(j, k) sums to binomial(t, k + 1). All go over the denominator (r + 1)!.
+fn power_sum(dag: &mut Dag, r: u32, t: TermId) -> TermId {
+    let denominator = BigInt::factorial_of(r + 1);
+    let (mut total, mut falling) = (vec![BigInt::ZERO; r as usize + 2], vec![BigInt::from(1)]);
+    for (difference, k) in differences::<BigInt>(r).iter().zip(0..) {
+        let previous = std::mem::take(&mut falling);
+        add_shifted(&mut falling, 1, -i64::from(k), &previous);
+        let weight = difference * (&denominator / BigInt::factorial_of(k + 1));
+        total.iter_mut().zip(&falling).for_each(|(sum, coefficient)| *sum += coefficient * &weight);
+    }
+    let common = total.iter().fold(denominator.clone(), |common, coefficient| common.common_divisor(coefficient));
+    total.iter_mut().for_each(|coefficient| *coefficient /= &common);
+    let terms = polynomial(dag, &total, t);
+    let (dividend, divisor) = (dag.signed_sum(terms), dag.constant(denominator / common));
+    dag.apply(Prim::Exact, &[dividend, divisor])
+}
+
+/// Whether q is plainly not 1. The ratios of a packed number are even, unless the box is empty.
+pub fn is_never_one(dag: &Dag, q: TermId) -> bool {
+    let is_even = |factor: TermId| {
+        dag.as_constant(factor).is_some_and(|constant| constant.twos() != Some(0))
+            || dag
+                .binary(factor, Prim::Pow)
+                .is_some_and(|(base, e)| dag.as_small(base) == Some(2) && dag.range(e).lo >= 1)
+    };
+    dag.range(q).excludes(1) || dag.binary(q, Prim::Mul).is_some_and(|(a, b)| is_even(a) || is_even(b))
+}
+
+/// G_r(q, t) for every integer q and t, with no G in it.
+pub fn progression_term(dag: &mut Dag, r: u32, q: TermId, t: TermId) -> Result<TermId> {
+    let t = dag.forced_into(t, Domain::AtLeast(0));
+    let mut form = ClosedForm::new(dag, r, q, t)?;
+    if is_never_one(dag, q) {
+        return Ok(form.quotient(dag, r));
+    }
+    // At q = 1 the dividend is 0, so any divisor will do.
+    let is_one = dag.is_zero(form.step);
+    form.step = dag.add(form.step, is_one);
+    let (elsewhere, at_one) = (form.quotient(dag, r), dag.mul(is_one, form.at_one));
+    Ok(dag.add(elsewhere, at_one))
+}

@@ -1,0 +1,51 @@
+//! Compiles exponential Diophantine equations to closed arithmetic terms, by Mazzanti's hypercube method.
+//!
+//! A [`Program`] is a list of definitions. Each [`Item`] of it can be evaluated, printed, checked and explained:
+//!
+//! ```
+//! use dioterm::{CompileOptions, EvalOptions, Program, Target};
+//!
+//! let program = Program::parse("def tau(n >= 1) = count { 1 <= d <= n : d | n }")?;
+//! let tau = program.item(None)?;
+//!
+//! // The number of divisors, from the closed term.
+//! let mut values = Vec::new();
+//! for arguments in tau.arguments(&["n=1..6"])? {
+//!     values.push(tau.eval(&arguments, &EvalOptions::default())?);
+//! }
+//! assert_eq!(values, ["1", "2", "2", "3", "2", "4"]);
+//!
+//! // The term itself.
+//! let mut options = CompileOptions::default();
+//! options.target = Target::Latex;
+//! assert!(tau.compile(&options)?.contains(r"\tau"));
+//! # Ok::<(), dioterm::Error>(())
+//! ```
+//!
+//! Numbers pass in and out as decimal text, so the API does not tie its users to a big-integer crate.
+
+mod api;
+mod check;
+mod direct;
+mod emit;
+mod error;
+mod eval;
+mod hypercube;
+mod limits;
+mod lower;
+mod number;
+mod poly;
+mod syntax;
+mod term;
+
+pub use api::{ArgumentGrid, Arguments, Engine, Error, EvalOptions, Item, Program, Show};
+pub use check::Report;
+pub use emit::explain::{CountSummary, Explanation};
+pub use emit::{CompileOptions, Target};
+pub use error::ErrorKind;
+pub use eval::Progress;
+
+/// For the benchmarks of this repository. It is no part of the public API, and may change in any release.
+#[cfg(feature = "bench")]
+#[doc(hidden)]
+pub use eval::stream::kernel;

@@ -1,0 +1,91 @@
+//! [`Int`] on GMP.
+
+use super::Int;
+use rug::integer::Order;
+use rug::ops::{DivRounding, Pow, RemRounding};
+use rug::{Complete, Integer};
+use std::cmp::Ordering;
+
+const LIMB_BITS: u64 = gmp_mpfr_sys::gmp::LIMB_BITS as u64;
+
+// rug counts bits in a u32, which W outgrows, so the counting methods read the limbs.
+impl Int for Integer {
+    fn of(value: i64) -> Self {
+        value.into()
+    }
+    fn from_limbs(limbs: &[u64]) -> Self {
+        Integer::from_digits(limbs, Order::Lsf)
+    }
+    fn limbs(&self) -> Vec<u64> {
+        self.to_digits(Order::Lsf)
+    }
+    fn small(&self) -> Option<i64> {
+        self.to_i64()
+    }
+    fn polarity(&self) -> Ordering {
+        self.cmp0()
+    }
+    fn width(&self) -> u64 {
+        let limbs = self.as_limbs();
+        limbs.last().map_or(0, |top| limbs.len() as u64 * LIMB_BITS - u64::from(top.leading_zeros()))
+    }
+    fn ones(&self) -> u64 {
+        match self.width() < u64::from(u32::MAX) {
+            true => self.as_abs().count_ones().map_or(0, u64::from),
+            false => self.as_limbs().iter().map(|limb| u64::from(limb.count_ones())).sum(),
+        }
+    }
+    fn twos(&self) -> Option<u64> {
+        let limbs = self.as_limbs();
+        let index = limbs.iter().position(|&limb| limb != 0)?;
+        Some(index as u64 * LIMB_BITS + u64::from(limbs[index].trailing_zeros()))
+    }
+    fn plus(&self, other: &Self) -> Self {
+        (self + other).complete()
+    }
+    fn minus(&self, other: &Self) -> Self {
+        (self - other).complete()
+    }
+    fn times(&self, other: &Self) -> Self {
+        (self * other).complete()
+    }
+    fn negated(&self) -> Self {
+        (-self).complete()
+    }
+    fn floor_div(&self, divisor: &Self) -> Self {
+        DivRounding::div_floor(self, divisor).into()
+    }
+    fn floor_mod(&self, divisor: &Self) -> Self {
+        RemRounding::rem_floor(self, divisor).into()
+    }
+    fn exact_div(&self, divisor: &Self) -> Self {
+        self.div_exact_ref(divisor).complete()
+    }
+    fn power(&self, exponent: u32) -> Self {
+        Pow::pow(self, exponent).complete()
+    }
+    fn modular_power(&self, exponent: &Self, modulus: &Self) -> Self {
+        self.pow_mod_ref(exponent, modulus).expect("the exponent is not negative").complete()
+    }
+    fn shifted_up(&self, bits: u64) -> Self {
+        (self << bits as usize).complete()
+    }
+    fn shifted_down(&self, bits: u64) -> Self {
+        (self >> bits as usize).complete()
+    }
+    fn and(&self, other: &Self) -> Self {
+        (self & other).complete()
+    }
+    fn common_divisor(&self, other: &Self) -> Self {
+        self.gcd_ref(other).complete()
+    }
+    fn square_root(&self) -> Self {
+        self.sqrt_ref().complete()
+    }
+    fn factorial_of(n: u32) -> Self {
+        Integer::factorial(n).complete()
+    }
+    fn choose(&self, k: u32) -> Self {
+        self.binomial_ref(k).complete()
+    }
+}

@@ -1,0 +1,106 @@
+//! Big integers behind one trait, and the language's operations on them with every size estimated first.
+
+#[cfg(feature = "gmp")]
+mod gmp;
+mod portable;
+mod prim;
+mod tower;
+
+use num_bigint::BigInt;
+use std::cmp::Ordering;
+use std::fmt::{Debug, Display};
+use std::hash::Hash;
+
+pub use prim::{Domain, Prim, Room, power_mod};
+pub use tower::Tower;
+
+/// The fastest integers of this build.
+#[cfg(feature = "gmp")]
+pub type Native = rug::Integer;
+/// The fastest integers of this build.
+#[cfg(not(feature = "gmp"))]
+pub type Native = BigInt;
+
+/// Unchecked arithmetic: callers rule out zero divisors and oversized results.
+pub trait Int: Clone + Ord + Hash + Display + Debug + Send + Sync + 'static {
+    fn of(value: i64) -> Self;
+    fn from_limbs(limbs: &[u64]) -> Self;
+    /// The magnitude, least significant limb first.
+    fn limbs(&self) -> Vec<u64>;
+    fn small(&self) -> Option<i64>;
+    fn polarity(&self) -> Ordering;
+    /// Bits of the magnitude.
+    fn width(&self) -> u64;
+    /// One bits of the magnitude.
+    fn ones(&self) -> u64;
+    /// Trailing zero bits; none for 0.
+    fn twos(&self) -> Option<u64>;
+    fn plus(&self, other: &Self) -> Self;
+    fn minus(&self, other: &Self) -> Self;
+    fn times(&self, other: &Self) -> Self;
+    fn negated(&self) -> Self;
+    fn floor_div(&self, divisor: &Self) -> Self;
+    fn floor_mod(&self, divisor: &Self) -> Self;
+    fn exact_div(&self, divisor: &Self) -> Self;
+    fn power(&self, exponent: u32) -> Self;
+    /// For a modulus of at least 1 and a base that is not negative.
+    fn modular_power(&self, exponent: &Self, modulus: &Self) -> Self;
+    fn shifted_up(&self, bits: u64) -> Self;
+    /// Rounds down.
+    fn shifted_down(&self, bits: u64) -> Self;
+    fn and(&self, other: &Self) -> Self;
+    fn common_divisor(&self, other: &Self) -> Self;
+    fn square_root(&self) -> Self;
+    fn factorial_of(n: u32) -> Self;
+    fn choose(&self, k: u32) -> Self;
+
+    fn is_nil(&self) -> bool {
+        self.polarity() == Ordering::Equal
+    }
+
+    fn is_below_zero(&self) -> bool {
+        self.polarity() == Ordering::Less
+    }
+
+    fn magnitude_of(&self) -> Self {
+        if self.is_below_zero() { self.negated() } else { self.clone() }
+    }
+
+    fn natural(value: u64) -> Self {
+        Self::from_limbs(&[value])
+    }
+
+    fn as_u64(&self) -> Option<u64> {
+        (!self.is_below_zero() && self.width() <= 64).then(|| self.limbs().first().copied().unwrap_or(0))
+    }
+
+    /// The k with `self == 2^k`.
+    fn exact_log2(&self) -> Option<u64> {
+        self.twos().filter(|&twos| !self.is_below_zero() && twos + 1 == self.width())
+    }
+
+    /// log2 of the magnitude; minus infinity for 0.
+    fn log2(&self) -> f64 {
+        let dropped = self.width().saturating_sub(60);
+        let top = self.shifted_down(dropped).small().unwrap_or(0);
+        (top.unsigned_abs() as f64).log2() + dropped as f64
+    }
+
+    fn convert<J: Int>(&self) -> J {
+        if let Some(small) = self.small() {
+            return J::of(small);
+        }
+        let magnitude = J::from_limbs(&self.limbs());
+        if self.is_below_zero() { magnitude.negated() } else { magnitude }
+    }
+
+    /// The number as a message shows it: in full unless it is long.
+    fn brief(&self) -> String {
+        if self.width() <= 160 { self.to_string() } else { format!("a number of {} bits", self.width()) }
+    }
+}
+
+/// Parses decimal digits.
+pub fn decimal(digits: &str) -> Option<BigInt> {
+    digits.parse().ok()
+}

@@ -1,0 +1,12 @@
+//! Terms: one hash-consed graph, and the functions of a compiled program on it.
+
+mod dag;
+mod program;
+mod range;
+mod residue;
+mod simplify;
+
+pub use dag::{Dag, Op, TermId};
+pub use program::{CountRecord, Equation, Function, FunctionId, Guard, Role, System, Terms, Unknown};
+pub use range::Range;
+pub use residue::{Part, Residue};

@@ -1,0 +1,197 @@
+//! Building terms: constant folding, identities, and versions of the operations that are defined everywhere.
+
+use super::{Dag, Op, Range, TermId};
+use crate::number::{Domain, Int, Prim, Room};
+use num_bigint::BigInt;
+
+/// A power, a factorial and the like is folded only while it is as short as a machine word; `2^100` reads better as it is.
+const FOLDED_BITS: u64 = 63;
+/// Sums and products of longer numbers stay as they are written.
+const FOLDED_PRODUCT_BITS: u64 = 1 << 16;
+
+impl Dag {
+    pub fn apply(&mut self, prim: Prim, operands: &[TermId]) -> TermId {
+        // Whether a term holds an unknown decides what it means for it to be undefined, so `0*x` is not made 0.
+        let levels = self.levels_of(operands);
+        match self.simplified(prim, operands).filter(|&simple| self.levels_of(&[simple]) == levels) {
+            Some(simple) => simple,
+            None => {
+                let ranges: Vec<Range> = operands.iter().map(|&operand| self.range(operand)).collect();
+                self.intern(Op::Prim(prim), operands, Range::apply(prim, &ranges))
+            }
+        }
+    }
+
+    fn folded(&mut self, prim: Prim, operands: &[TermId]) -> Option<TermId> {
+        let values: Vec<&BigInt> = operands.iter().map(|&operand| self.as_constant(operand)).collect::<Option<_>>()?;
+        let grows_fast = matches!(prim, Prim::Pow | Prim::Factorial | Prim::Binomial | Prim::G(_));
+        let value =
+            prim.apply(&values, Room::fixed(if grows_fast { FOLDED_BITS } else { FOLDED_PRODUCT_BITS })).ok()?;
+        Some(self.constant(value))
+    }
+
+    /// `x + c` or `x - c` as x and the signed constant.
+    fn split_offset(&self, term: TermId) -> Option<(TermId, BigInt)> {
+        let prim = self.prim(term).filter(|prim| matches!(prim, Prim::Add | Prim::Sub))?;
+        let (rest, constant) = self.binary(term, prim)?;
+        let constant = self.as_constant(constant).filter(|_| self.as_constant(rest).is_none())?;
+        Some((rest, if prim == Prim::Sub { -constant } else { constant.clone() }))
+    }
+
+    /// `c*x` as the constant and x.
+    fn split_factor(&self, term: TermId) -> Option<(i64, TermId)> {
+        let (factor, rest) = self.binary(term, Prim::Mul)?;
+        Some((self.as_small(factor)?, rest))
+    }
+
+    fn simplified(&mut self, prim: Prim, operands: &[TermId]) -> Option<TermId> {
+        if let Some(folded) = self.folded(prim, operands) {
+            return Some(folded);
+        }
+        let (a, b) = (operands[0], operands[operands.len() - 1]);
+        let (left, right) = (self.as_small(a), self.as_small(b));
+        let difference = self.range(a).plus(self.range(b).negated());
+        Some(match prim {
+            Prim::Add | Prim::Sub if right == Some(0) => a,
+            Prim::Add if left == Some(0) => b,
+            Prim::Sub if left == Some(0) => self.neg(b),
+            Prim::Sub if a == b => self.int(0),
+            Prim::Add | Prim::Sub => {
+                let change = BigInt::from(right?) * if prim == Prim::Sub { -1 } else { 1 };
+                let (rest, offset) = self.split_offset(a).or_else(|| (right? < 0).then(|| (a, BigInt::ZERO)))?;
+                let total: BigInt = offset + change;
+                let size = self.constant(total.magnitude_of());
+                self.apply(if total.is_below_zero() { Prim::Sub } else { Prim::Add }, &[rest, size])
+            }
+            Prim::Neg if self.prim(a) == Some(Prim::Neg) => self.operands(a)[0],
+            Prim::Mul => match (left, right) {
+                (Some(0), _) | (_, Some(1)) => a,
+                (_, Some(0)) | (Some(1), _) => b,
+                (Some(-1), _) => self.neg(b),
+                (None, Some(_)) if self.as_constant(a).is_none() => self.mul(b, a),
+                _ => {
+                    let (factor, rest) = self.split_factor(b)?;
+                    let product = self.int(left?.checked_mul(factor)?);
+                    self.mul(product, rest)
+                }
+            },
+            Prim::Div | Prim::Exact if right == Some(1) => a,
+            Prim::Pow if right == Some(1) || left == Some(1) => a,
+            Prim::Pow if right == Some(0) => self.int(1),
+            Prim::Pow if left == Some(0) && self.range(b).lo >= 1 => a,
+            Prim::Pow => {
+                let (base, inner) = self.binary(a, Prim::Pow)?;
+                if self.range(inner).lo < 0 || self.range(b).lo < 0 {
+                    return None;
+                }
+                let exponent = self.mul(inner, b);
+                self.pow(base, exponent)
+            }
+            Prim::Max if a == b || difference.lo >= 0 => a,
+            Prim::Max if difference.hi <= 0 => b,
+            Prim::Min if a == b || difference.hi <= 0 => a,
+            Prim::Min if difference.lo >= 0 => b,
+            Prim::Monus if difference.lo >= 0 => self.sub(a, b),
+            Prim::Monus if difference.hi <= 0 => self.int(0),
+            Prim::Abs if self.range(a).lo >= 0 => a,
+            Prim::Abs if self.range(a).hi <= 0 => self.neg(a),
+            _ => return None,
+        })
+    }
+
+    pub fn surely_in(&self, term: TermId, domain: Domain) -> bool {
+        match domain {
+            Domain::NonZero => self.range(term).excludes(0),
+            Domain::AtLeast(least) => self.range(term).lo >= least,
+        }
+    }
+
+    /// The term wherever it is in the domain, and some value of the domain elsewhere.
+    pub fn forced_into(&mut self, term: TermId, domain: Domain) -> TermId {
+        match domain {
+            _ if self.surely_in(term, domain) => term,
+            Domain::NonZero if self.range(term).lo < 0 => {
+                let is_zero = self.is_zero(term);
+                self.add(term, is_zero)
+            }
+            Domain::NonZero => self.forced_into(term, Domain::AtLeast(1)),
+            Domain::AtLeast(least) => {
+                let least = self.int(least);
+                self.apply(Prim::Max, &[term, least])
+            }
+        }
+    }
+
+    /// The operation wherever it is defined, and some value elsewhere. Bounds are built this way, so that an empty box
+    /// cannot make a term undefined.
+    pub fn total(&mut self, prim: Prim, operands: &[TermId]) -> TermId {
+        let mut operands = operands.to_vec();
+        for &(index, domain) in prim.domains() {
+            operands[index] = self.forced_into(operands[index], domain);
+        }
+        self.apply(prim, &operands)
+    }
+
+    /// 1 at zero and 0 elsewhere, as `0^abs(term)`.
+    pub fn is_zero(&mut self, term: TermId) -> TermId {
+        let (zero, size) = (self.int(0), self.apply(Prim::Abs, &[term]));
+        self.pow(zero, size)
+    }
+
+    pub fn add(&mut self, a: TermId, b: TermId) -> TermId {
+        self.apply(Prim::Add, &[a, b])
+    }
+
+    pub fn sub(&mut self, a: TermId, b: TermId) -> TermId {
+        self.apply(Prim::Sub, &[a, b])
+    }
+
+    pub fn mul(&mut self, a: TermId, b: TermId) -> TermId {
+        self.apply(Prim::Mul, &[a, b])
+    }
+
+    pub fn neg(&mut self, a: TermId) -> TermId {
+        self.apply(Prim::Neg, &[a])
+    }
+
+    pub fn pow(&mut self, base: TermId, exponent: TermId) -> TermId {
+        self.apply(Prim::Pow, &[base, exponent])
+    }
+
+    pub fn offset(&mut self, term: TermId, by: i64) -> TermId {
+        let by = self.int(by);
+        self.add(term, by)
+    }
+
+    pub fn raised(&mut self, base: TermId, exponent: u32) -> TermId {
+        let exponent = self.int(exponent.into());
+        self.pow(base, exponent)
+    }
+
+    pub fn two_to(&mut self, exponent: TermId) -> TermId {
+        let two = self.int(2);
+        self.pow(two, exponent)
+    }
+
+    pub fn product(&mut self, factors: impl IntoIterator<Item = TermId>) -> TermId {
+        let one = self.int(1);
+        factors.into_iter().fold(one, |product, factor| self.mul(product, factor))
+    }
+
+    /// The sum of terms that are each added (`false`) or subtracted (`true`).
+    pub fn signed_sum(&mut self, summands: impl IntoIterator<Item = (bool, TermId)>) -> TermId {
+        let zero = self.int(0);
+        summands
+            .into_iter()
+            .fold(zero, |sum, (minus, term)| if minus { self.sub(sum, term) } else { self.add(sum, term) })
+    }
+
+    /// A term as a sign and what follows it, so that a sum reads `a - 2b` and not `a + (-2b)`.
+    pub fn split_sign(&mut self, term: TermId) -> (bool, TermId) {
+        match self.op(term) {
+            Op::Const(value) if value.is_below_zero() => (true, self.constant(-value)),
+            Op::Prim(Prim::Neg) => (true, self.operands(term)[0]),
+            _ => (false, term),
+        }
+    }
+}
