@@ -157,7 +157,8 @@ impl Item {
         let job = self.job(terms, options.show)?;
         job.admit(numbers, settings)?;
         if !options.pure {
-            return run(&job, numbers, options.engine, settings);
+            return run(&job, numbers, options.engine, settings)
+                .map_err(|error| job.with_size_of_w(error, numbers, settings));
         }
         let purify = || {
             let mut rewriter = Rewriter::new(terms, Rules::PURE);

@@ -3,7 +3,7 @@
 use super::{Context, Report};
 use crate::direct::Direct;
 use crate::error::{Diagnostic, ErrorKind, Result, call_text, plural};
-use crate::eval::{Exact, Machine, Plan, Semantics, Settings};
+use crate::eval::{Exact, Machine, Plan, Semantics};
 use crate::hypercube::{Cube, Shape};
 use crate::limits;
 use crate::number::{Domain, Int, Native, Prim};
@@ -147,8 +147,8 @@ impl Checker<'_> {
 pub fn check_definition(context: Context, terms: &Terms, arguments: &[Native]) -> Result<Report> {
     let settings = context.settings;
     // A witness that takes longer than this to compute is out of reach anyway.
-    let exact =
-        Exact::new(Settings { max_memory: settings.max_memory.min(2 * limits::DIRECT_BITS), ..settings.clone() });
+    let mut exact = Exact::new(settings.clone());
+    exact.longest = limits::DIRECT_BITS;
     let direct = || Direct::new(context.module, settings.max_memory, settings.progress.clone());
     let apart = Apart { exact, direct: direct(), solutions: Default::default(), calls: Vec::new() };
     let (machine, report) =

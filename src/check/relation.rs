@@ -122,7 +122,7 @@ impl<'c> Checker<'c> {
             self.note_calls(&relation.encoding, &mut frame)?;
             let fixed: String = free
                 .iter()
-                .filter_map(|&slot| Some(format!(" with {} = {}", item.slots[slot], frame[slot].as_ref()?.brief())))
+                .filter_map(|&slot| Some(format!(", {} = {}", item.slots[slot], frame[slot].as_ref()?.brief())))
                 .collect();
             findings.push(format!(
                 "true{fixed}; {} tested at the witnesses",

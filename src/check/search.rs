@@ -41,9 +41,8 @@ impl<'s> Search<'s> {
             if !direct.may_hold(&self.relation.encoding, true, &intervals)? {
                 continue;
             }
-            // Halving the longest range first lets every equation take part in ruling a box out.
-            let longest = (0..ranges.len()).rev().max_by_key(|&index| ranges[index].1.minus(&ranges[index].0));
-            if let Some(index) = longest.filter(|&index| ranges[index].0 != ranges[index].1) {
+            // A witness is mostly settled by those before it, so they are fixed in their order.
+            if let Some(index) = ranges.iter().position(|(lo, hi)| lo != hi) {
                 let middle = ranges[index].0.plus(&ranges[index].1).shifted_down(1);
                 let (mut low, mut high) = (ranges.clone(), ranges);
                 (high[index].0, low[index].1) = (middle.plus(&Native::of(1)), middle);

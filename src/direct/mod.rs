@@ -34,8 +34,7 @@ pub struct Direct<'m> {
 
 impl<'m> Direct<'m> {
     pub fn new(module: &'m Module, max_memory: u64, progress: Progress) -> Self {
-        let (by_memory, fixed) = (Room::within(max_memory, 0), Room::fixed(crate::limits::DIRECT_BITS));
-        let room = if by_memory.bits < fixed.bits { by_memory } else { fixed };
+        let room = Room::within(max_memory, 0).at_most(crate::limits::DIRECT_BITS);
         Direct {
             module,
             room,

@@ -5,7 +5,7 @@ use crate::error::{call_text, plural};
 use crate::eval::{Estimate, Rehearsal, Semantics, Sighting};
 use crate::number::Int;
 use crate::syntax::Sources;
-use crate::term::{Op, Role, System, TermId, Terms};
+use crate::term::{Dag, Op, Role, System, TermId, Terms};
 use rustc_hash::FxHashMap;
 
 /// A longer number is "too large to write".
@@ -67,6 +67,15 @@ fn describe(terms: &Terms, sources: &Sources, system: &System, sighting: Option<
     };
     let mut lines = vec![format!("  {}", plural(system.unknowns.len(), "unknown"))];
     lines.extend(columns(&system.unknowns.iter().enumerate().map(row).collect::<Vec<_>>()));
+    // A value may be written in terms of witnesses that were substituted away.
+    let values: FxHashMap<TermId, TermId> = system.definitions.iter().copied().collect();
+    let is_kept = |symbol: &TermId| system.unknowns.iter().any(|unknown| unknown.symbol == *symbol);
+    let inputs = |term| values.get(&term).map_or_else(|| dag.operands(term), |&value| vec![value]);
+    let symbols: Vec<TermId> = system.unknowns.iter().map(|unknown| unknown.symbol).collect();
+    let used = Dag::walk(&symbols, &mut Default::default(), inputs).into_iter().filter(|term| !is_kept(term));
+    let gone: Vec<String> =
+        used.filter_map(|symbol| Some(format!("{} = {}", show(symbol), show(*values.get(&symbol)?)))).collect();
+    lines.extend((!gone.is_empty()).then(|| format!("    where {}", gone.join(", "))));
     lines.push(format!("  {}", plural(system.equations.len(), "equation")));
     lines.extend(
         system
@@ -85,7 +94,7 @@ fn describe(terms: &Terms, sources: &Sources, system: &System, sighting: Option<
         .map_or(String::new(), |sighting| format!(", here {}", size(&sighting.cube.width)));
     lines.push(format!(
         "  u = {} ({}){value}",
-        show(cube.width),
+        show_long(cube.width),
         if shape.claims.width.is_some() { "claimed" } else { "inferred" }
     ));
     lines.extend(sighting.map(|sighting| format!("  W has {} bits", size(&sighting.bits))));

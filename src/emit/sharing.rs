@@ -11,17 +11,30 @@ pub fn is_sum(dag: &Dag, term: TermId) -> bool {
     matches!(dag.prim(term), Some(Prim::Add | Prim::Sub))
 }
 
-/// Whether a name would be no easier to read than the term: `n`, `n + 1`, `2x`, `x^2`, `f(n)`.
-fn is_slight(dag: &Dag, term: TermId, calls_are_slight: bool) -> bool {
-    let is_short_leaf = |term: &TermId| {
-        dag.is_leaf(*term) && dag.as_constant(*term).is_none_or(|value| value.width() <= SHORT_NUMBER_BITS)
+/// A call such as `f(n)` or `g(a, b)`.
+pub fn is_plain_call(dag: &Dag, term: TermId) -> bool {
+    let arguments = dag.operands(term);
+    let is_plain = |&argument: &TermId| matches!(dag.op(argument), Op::Var(..)) || dag.as_small(argument).is_some();
+    matches!(dag.op(term), Op::Call(_)) && arguments.len() <= 3 && arguments.iter().all(is_plain)
+}
+
+/// Whether a name would be no easier to read than the term: `n`, `n + 1`, `2u`, `4t^3`, `f(n)`.
+fn is_slight(dag: &Dag, term: TermId, calls_are_slight: bool, hints: &FxHashMap<TermId, String>) -> bool {
+    let is_short = |term: &TermId| dag.as_constant(*term).is_none_or(|value| value.width() <= SHORT_NUMBER_BITS);
+    let is_atom = |term: &TermId| {
+        (dag.is_leaf(*term) && is_short(term))
+            || hints.contains_key(term)
+            || (calls_are_slight && is_plain_call(dag, *term))
     };
+    let is_plain_power =
+        |term: &TermId| dag.binary(*term, Prim::Pow).is_some_and(|(x, k)| is_atom(&x) && dag.as_small(k).is_some());
     let operands = dag.operands(term);
     match dag.op(term) {
-        Op::Const(_) | Op::Var(..) => is_short_leaf(&term),
-        Op::Prim(Prim::Pow) if dag.as_constant(operands[1]).is_none() && !calls_are_slight => false,
-        Op::Prim(Prim::Add | Prim::Sub | Prim::Mul | Prim::Neg | Prim::Pow) => operands.iter().all(is_short_leaf),
-        Op::Call(_) => calls_are_slight && operands.len() <= 3 && operands.iter().all(is_short_leaf),
+        Op::Const(_) | Op::Var(..) => is_short(&term),
+        Op::Prim(Prim::Pow) if !calls_are_slight => is_plain_power(&term),
+        Op::Prim(Prim::Mul) if dag.as_small(operands[0]).is_some() && is_plain_power(&operands[1]) => true,
+        Op::Prim(Prim::Add | Prim::Sub | Prim::Mul | Prim::Neg | Prim::Pow) => operands.iter().all(is_atom),
+        Op::Call(_) => calls_are_slight && is_plain_call(dag, term),
         _ => false,
     }
 }
@@ -32,6 +45,7 @@ pub fn shared(
     dag: &Dag,
     roots: &[TermId],
     calls_are_slight: bool,
+    hints: &FxHashMap<TermId, String>,
     parts: impl Fn(TermId) -> Vec<TermId>,
 ) -> (Vec<TermId>, FxHashSet<TermId>) {
     let order = Dag::walk(roots, &mut FxHashSet::default(), &parts);
@@ -40,7 +54,8 @@ pub fn shared(
         *uses.entry(used).or_default() += 1;
     }
     // Monomials share their factors, but they are read as they stand.
-    let is_shared = |term: &TermId| uses[term] > 1 && dag.level(*term) == 0 && !is_slight(dag, *term, calls_are_slight);
+    let is_shared =
+        |term: &TermId| uses[term] > 1 && dag.level(*term) == 0 && !is_slight(dag, *term, calls_are_slight, hints);
     let shared = order.iter().copied().filter(is_shared).collect();
     (order, shared)
 }

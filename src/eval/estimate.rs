@@ -135,7 +135,7 @@ pub struct Rehearsal {
     pub weighed_bits: u64,
     /// For each W, the largest of its instances.
     pub sightings: FxHashMap<TermId, Sighting>,
-    oversized_pack: Option<Diagnostic>,
+    pub(super) oversized_pack: Option<Diagnostic>,
     oversized_value: Option<Diagnostic>,
 }
 

@@ -14,6 +14,8 @@ pub struct Exact<I> {
     settings: Settings,
     /// Bytes that the evaluation around this one holds.
     reserved: u64,
+    /// A limit on the bits of one number, beside the memory limit.
+    pub longest: u64,
     integers: PhantomData<I>,
 }
 
@@ -45,11 +47,11 @@ pub fn packed_bits<I: Int>(cube: &Cube<I>, settings: &Settings) -> Result<u64> {
 
 impl<I: Int> Exact<I> {
     pub fn new(settings: Settings) -> Self {
-        Exact { settings, reserved: 0, integers: PhantomData }
+        Exact { settings, reserved: 0, longest: crate::limits::INTEGER_BITS, integers: PhantomData }
     }
 
     fn room(&self, held: u64) -> Room {
-        Room::within(self.settings.max_memory, self.reserved + held)
+        Room::within(self.settings.max_memory, self.reserved + held).at_most(self.longest)
     }
 
     /// W from its C and A terms.

@@ -7,7 +7,7 @@ mod machine;
 mod progress;
 pub mod stream;
 
-use crate::error::{ErrorKind, Result};
+use crate::error::{Diagnostic, ErrorKind, Result};
 use crate::number::{Int, Native};
 use crate::term::{Dag, Function, Guard, TermId};
 
@@ -53,6 +53,16 @@ impl Job<'_> {
 
     pub fn admit(&self, arguments: &[Native], settings: &Settings) -> Result<()> {
         self.rehearse(arguments, Rehearsal::new(settings.clone()))?.verdict()
+    }
+
+    /// A first rehearsal cannot size a W that depends on another count. After a refusal, this one weighs that count.
+    pub fn with_size_of_w(&self, error: Diagnostic, arguments: &[Native], settings: &Settings) -> Diagnostic {
+        if error.kind != ErrorKind::Limit || error.span.is_some() {
+            return error;
+        }
+        let mut rehearsal = Rehearsal::new(settings.clone());
+        rehearsal.weighed_bits = crate::limits::CHECK_W_BITS;
+        self.rehearse(arguments, rehearsal).ok().and_then(|rehearsal| rehearsal.oversized_pack).unwrap_or(error)
     }
 
     pub fn evaluate<I: Int>(&self, arguments: &[Native], settings: &Settings) -> Result<I> {

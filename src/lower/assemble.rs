@@ -77,7 +77,10 @@ impl Builder<'_, '_> {
             let part = self.dag().raised(size, 1 + u32::from(is_squared));
             bound = self.dag().add(bound, part);
         }
-        let positive = self.dag().forced_into(bound, Domain::AtLeast(1));
+        // Adding 1 is a shorter term than a `max`.
+        let least = self.dag().range(bound).lo;
+        let positive =
+            if least == 0 { self.dag().offset(bound, 1) } else { self.dag().forced_into(bound, Domain::AtLeast(1)) };
         self.dag().apply(Prim::Bitlen, &[positive])
     }
 

@@ -177,7 +177,8 @@ impl Builder<'_, '_> {
         }
     }
 
-    pub fn range_of(&self, var: usize) -> Interval {
+    pub fn range_of(&mut self, var: usize) -> Interval {
+        self.draft.consulted.push(var);
         let variable = &self.draft.variables[var];
         Interval {
             lo: variable.lo.clone(),

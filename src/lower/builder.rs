@@ -56,6 +56,8 @@ pub struct Draft {
     pub shared: FxHashMap<Purpose, (Poly, Poly)>,
     pub intervals: FxHashMap<TermId, Interval>,
     pub power_intervals: FxHashMap<Power, Interval>,
+    /// The variables whose ranges have been read, in order.
+    pub consulted: Vec<VarId>,
 }
 
 impl Draft {
@@ -75,6 +77,7 @@ impl Draft {
             shared,
             intervals,
             power_intervals,
+            consulted: Vec::new(),
         }
     }
 

@@ -115,7 +115,7 @@ impl Builder<'_, '_> {
         let witness = self.natural(&stem, result, hi)?;
         arguments.push(self.draft.variables[witness].symbol);
         let frame = self.compiler.bind(item, &arguments, self.draft.span, Style::LIBRARY)?;
-        self.impose_relation(frame)?;
+        self.impose_relation(frame, witness)?;
         Ok(Poly::variable(witness))
     }
 }

@@ -5,7 +5,7 @@ use super::elaborate::{Frame, Need};
 use super::predicate::{Pred, PredKind};
 use crate::error::Result;
 use crate::number::{Domain, Prim};
-use crate::poly::Poly;
+use crate::poly::{Poly, VarId};
 use crate::syntax::ast::Body;
 use crate::term::{Op, TermId};
 
@@ -160,7 +160,7 @@ impl Builder<'_, '_> {
             PredKind::Relation { ref frame, .. }
                 if frame.values.iter().flatten().any(|&value| !self.is_fixed(value)) =>
             {
-                self.impose_relation(Frame::clone(frame))
+                self.impose_relation(Frame::clone(frame), self.draft.variables.len())
             }
             _ => self.vanishing(whole).and_then(|poly| self.equate(&poly, &Poly::default())),
         }
@@ -177,8 +177,9 @@ impl Builder<'_, '_> {
         self.dag().apply(Prim::Mod, &[dividend, divisor])
     }
 
-    /// Adds a relation's witnesses and equations, for the arguments in `frame`.
-    pub fn impose_relation(&mut self, mut frame: Frame) -> Result<()> {
+    /// Adds a relation's witnesses and equations, for the arguments in `frame`. The variables from `first_own` on are
+    /// those that its equations determine.
+    pub fn impose_relation(&mut self, mut frame: Frame, first_own: VarId) -> Result<()> {
         let item = self.compiler.item_of(&frame);
         let Body::Rel(relation) = &item.body else { unreachable!("a condition calls a rel") };
         let (span, style) = (self.draft.span, frame.style);
@@ -195,8 +196,14 @@ impl Builder<'_, '_> {
         let mark = self.compiler.current.needs.len();
         let encoding = self.compiler.predicate(&relation.encoding, true, &mut frame)?;
         let needs = self.compiler.take_needs(mark, self.draft.level);
+        let (own, consulted) = (first_own..self.draft.variables.len(), self.draft.consulted.len());
+        self.draft.forget_bounds();
         self.impose(&encoding)?;
         self.impose_needs(&needs)?;
+        // The conditions imply the witnesses' bounds, but no longer once they have been simplified by those bounds.
+        for &var in self.draft.consulted[consulted..].iter().filter(|var| own.contains(*var)) {
+            self.draft.variables[var].hi_binds = true;
+        }
         self.draft.span = span;
         Ok(())
     }

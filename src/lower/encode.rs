@@ -199,7 +199,8 @@ impl Builder<'_, '_> {
             let (flag, hi) = (self.sign(b)?.flag, self.magnitude(&below).offset(-1));
             let hi = if self.proves(&above.lo) && self.proves(&below.lo) { self.lesser(hi, &above.hi) } else { hi };
             let size_value = self.dag().apply(Prim::Abs, &[remainder_value]);
-            let size = self.natural("r", size_value, hi)?;
+            // The slack may fall away because of this range, so the range binds.
+            let size = self.witness("r", size_value, Interval::up_to(hi))?;
             let symbol = self.draft.variables[size].symbol;
             let (next, limit) = (self.dag().offset(symbol, 1), self.dag().apply(Prim::Abs, &[b]));
             let room = self.dag().sub(limit, next);

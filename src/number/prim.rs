@@ -61,21 +61,24 @@ impl Room {
         Room { bits, memory: None }
     }
 
-    /// What is left of `memory` bytes beside `held`. A product needs scratch space of several times its size.
+    /// What is left of `memory` bytes beside `held`. A result may have one bit for each byte, since a product
+    /// needs scratch space of several times its size.
     pub fn within(memory: u64, held: u64) -> Room {
-        let bits = memory.saturating_sub(held);
-        if bits > limits::INTEGER_BITS {
-            Room::fixed(limits::INTEGER_BITS)
-        } else {
-            Room { bits, memory: Some(memory) }
-        }
+        Room { bits: memory.saturating_sub(held), memory: Some(memory) }.at_most(limits::INTEGER_BITS)
+    }
+
+    pub fn at_most(self, bits: u64) -> Room {
+        if self.bits > bits { Room::fixed(bits) } else { self }
     }
 
     pub fn refusal(self, bits: Tower) -> Diagnostic {
         let message = format!("a number in this computation has about {bits} bits");
         match self.memory {
             Some(bytes) => Diagnostic::limit(format!("{message}, too many for the memory limit of {bytes} bytes"))
-                .hint("--max-memory raises the limit"),
+                .hint(match bits > Tower::of(limits::INTEGER_BITS as f64) {
+                    true => "--max-memory raises the limit, but never past 2^36 bits for one number",
+                    false => "--max-memory raises the limit",
+                }),
             None => Diagnostic::limit(format!("{message}; the limit is {} bits", Tower::of(self.bits as f64)))
                 .hint("no flag raises this limit"),
         }

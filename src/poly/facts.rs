@@ -1,5 +1,6 @@
 //! Proves inequalities between coefficients for all values of the parameters. "No" means only that no proof was found.
 
+use super::coef::Atoms;
 use super::{Coef, Ring};
 use crate::number::{Int, Prim};
 use crate::term::{Range, TermId};
@@ -63,6 +64,9 @@ impl Facts {
         if range.lo >= 0 || range.hi < 0 {
             return range.lo >= 0;
         }
+        if !ring.may_prove(coef.terms().len()) {
+            return false;
+        }
         if self.is_plainly_nonnegative(ring, coef)
             || self.nonnegative.iter().any(|fact| self.is_plainly_nonnegative(ring, &(coef - fact)))
         {
@@ -94,7 +98,16 @@ impl Facts {
     }
 
     /// Writes each atom as its least value plus a natural number, and looks for a negative multiplier.
-    fn is_plainly_nonnegative(&self, ring: &Ring, coef: &Coef) -> bool {
+    fn is_plainly_nonnegative(&self, ring: &mut Ring, coef: &Coef) -> bool {
+        // A negative term can only be made up for by a positive one that it divides.
+        let (negative, positive): (Vec<_>, Vec<_>) =
+            coef.terms().iter().partition(|(_, multiplier)| multiplier.is_below_zero());
+        let divides = |small: &Atoms, large: &Atoms| {
+            small.iter().all(|&(atom, k)| large.iter().any(|&(other, l)| other == atom && k <= l))
+        };
+        if !negative.iter().all(|(small, _)| positive.iter().any(|(large, _)| divides(small, large))) {
+            return false;
+        }
         let mut shifted = Coef::default();
         for (atoms, multiplier) in coef.terms() {
             let mut product = Coef::of(multiplier.clone());
@@ -102,7 +115,10 @@ impl Facts {
                 let Some(least) = self.atom_range(ring, atom).least() else { return false };
                 if least == 0 {
                     product = &product * &Coef::term(vec![(atom, exponent)], 1.into());
-                } else if exponent > 32 || product.terms().len() > 32 {
+                } else if exponent > 32
+                    || !ring.may_prove(product.terms().len() * (exponent * exponent) as usize)
+                    || product.terms().len() > 32
+                {
                     return false;
                 } else {
                     let factor = Coef::atom(atom).offset(least);

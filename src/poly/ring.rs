@@ -15,12 +15,14 @@ const MOST_TERMS: usize = 256;
 const MOST_DEGREE: u32 = 4096;
 const MOST_BITS: u64 = 1 << 15;
 const MOST_DEPTH: u32 = 64;
+const PROOF_STEPS: usize = 500_000;
 
 #[derive(Default)]
 pub struct Ring {
     pub dag: Dag,
     expansions: FxHashMap<TermId, Coef>,
     products: u64,
+    proof_steps: usize,
 }
 
 impl Ring {
@@ -36,6 +38,12 @@ impl Ring {
         }
         Err(Diagnostic::limit(format!("expanding this takes more than {} products of monomials", limits::PRODUCTS))
             .hint("split a long equation into shorter ones; if left - right is never negative, `with nonnegative` saves squaring it"))
+    }
+
+    /// Charges for work on a proof. Once the allowance is used up, bounds are only less tidy.
+    pub fn may_prove(&mut self, steps: usize) -> bool {
+        self.proof_steps += steps;
+        self.proof_steps <= PROOF_STEPS
     }
 
     pub fn coef(&mut self, term: TermId) -> Coef {

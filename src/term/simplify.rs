@@ -132,9 +132,11 @@ impl Dag {
         self.apply(prim, &operands)
     }
 
-    /// 1 at zero and 0 elsewhere, as `0^abs(term)`.
+    /// 1 at zero and 0 elsewhere, as a power of 0. A square is the shorter term, and `abs` the smaller witness.
     pub fn is_zero(&mut self, term: TermId) -> TermId {
-        let (zero, size) = (self.int(0), self.apply(Prim::Abs, &[term]));
+        let takes_square = self.level(term) == 0 && self.range(term).lo < 0;
+        let size = if takes_square { self.raised(term, 2) } else { self.apply(Prim::Abs, &[term]) };
+        let zero = self.int(0);
         self.pow(zero, size)
     }
 

@@ -41,7 +41,7 @@ impl Dialect for Text {
                         Some(_) if *least <= 0 => {}
                         Some(parameter) => *parameter = format!("{value} >= {least}"),
                         None if *least == 0 => zeros += &format!(" + 0*1^({value})"),
-                        None => zeros += &format!(" + 0*1^(({value}) - {least})"),
+                        None => zeros += &format!(" + 0*1^({value} - {least})"),
                     }
                 }
                 Statement::Require(value, Domain::NonZero, _) => zeros += &format!(" + 0 // ({value})"),

@@ -8,7 +8,7 @@ pub struct Wolfram;
 
 /// The short built-in names, and those that the emitted code uses.
 const RESERVED: &str = "C D E I K N O Do Dt If Im In On Or Pi Re Up \
-    Abort Abs Binomial BitAnd BitLength Count DigitCount Factorial GCD Integer IntegerExponent Max Min Mod Module Power PowerMod \
+    Abort Abs Binomial BitAnd BitLength Count DigitCount Factorial FromDigits GCD Integer IntegerDigits IntegerExponent Max Min Mod Module Power PowerMod \
     Prime Print Quotient Return Sum Total While";
 
 impl Dialect for Wolfram {
@@ -42,7 +42,11 @@ impl Dialect for Wolfram {
             "hw" => ("dioHw[n_] := DigitCount[n, 2, 1];", &[]),
             "nu2" => ("dioNu2[n_] := IntegerExponent[n, 2];", &[]),
             "monus" => ("dioMonus[a_, b_] := Max[a - b, 0];", &[]),
-            "bitand" => ("dioBitand[a_, b_] := BitAnd[a, b];", &[]),
+            "bitand" => (
+                // Mathics3 has no BitAnd.
+                "dioBitand[a_, b_] := Module[{k = BitLength[a + b] + 1}, FromDigits[IntegerDigits[a, 2, k]*IntegerDigits[b, 2, k], 2]];",
+                &[],
+            ),
             "isqrt" => (
                 "dioIsqrt[n_] := Module[{r = 2^Quotient[BitLength[n] + 1, 2]},\n    While[r*r > n, r = Quotient[r + Quotient[n, r], 2]];\n    r];",
                 &[],

@@ -213,6 +213,11 @@ impl<'t> Typesetter<'t> {
             && !self.names.contains_key(&term)
             && !self.pieces.contains_key(&term);
         let mut pieces = if is_long_product { self.factors(term) } else { vec![self.part(term)] };
+        // Naming a long factor may have made the product short.
+        if pieces.len() > 1 && pieces.iter().map(|piece| piece.width).sum::<f64>() <= WIDEST {
+            let joined = Piece::row(pieces, Binding::Product);
+            pieces = vec![Piece { tex: joined.tex.replace(FACTOR, ""), ..joined }];
+        }
         pieces[0] = match sign {
             Some(minus) => summand(minus, pieces[0].clone()),
             None => pieces[0].clone().at_least(Binding::Sum),
@@ -281,7 +286,7 @@ pub fn summand(minus: bool, piece: Piece) -> Piece {
 }
 
 /// A factor with what has to stand before it: a dot before a digit or a fraction, and space around a word.
-fn factor(previous: &Piece, piece: Piece) -> Piece {
+pub fn factor(previous: &Piece, piece: Piece) -> Piece {
     let is_word = |piece: &Piece| ["\\mathit", "\\mathrm", "{\\math"].iter().any(|start| piece.tex.contains(start));
     let opens_bracket = piece.tex.starts_with('(') || piece.tex.starts_with("\\mathopen{}\\left(");
     if piece.tex.starts_with(|c: char| c.is_ascii_digit())

@@ -1,6 +1,6 @@
 //! W as a sum of C and A terms, and the definitions of C, A and G_r.
 
-use super::formula::{Typesetter, progression};
+use super::formula::{Typesetter, factor, progression};
 use super::names::name;
 use super::page::{FACTOR, Row};
 use super::piece::{Binding, Piece, SIGN_WIDTH};
@@ -125,7 +125,7 @@ impl Layout {
                     (
                         indexed(&dummies.unknown),
                         two.clone().raised(Piece::row(
-                            [two.clone(), width.clone().after(" \\cdot ", 7.3), earlier_sides],
+                            [two.clone(), factor(&two, width.clone()), earlier_sides],
                             Binding::Product,
                         )),
                         side,
@@ -137,8 +137,8 @@ impl Layout {
             monomial.push(unknown.raised(degree.clone()).after("\\,", 1.7));
             let ratio =
                 if has_base { Piece::row([base, ratio.after(" \\cdot ", 7.3)], Binding::Product) } else { ratio };
-            let factor = Piece::atom("G", 8.0).subscripted(&[degree]).applied([ratio, side]).after("\\,", 1.7);
-            right.push(if self.ratios.is_empty() { factor } else { factor.after(FACTOR, 0.0) });
+            let sum = Piece::atom("G", 8.0).subscripted(&[degree]).applied([ratio, side]).after("\\,", 1.7);
+            right.push(if self.ratios.is_empty() { sum } else { sum.after(FACTOR, 0.0) });
         }
         rows.push(Row { left: vec![self.letter("A").applied([Piece::row(monomial, Binding::Product)])], right });
         (rows, sentence)
@@ -160,10 +160,20 @@ impl Layout {
         let unknowns = listed(&dummies.unknown, &self.symbols);
         if sides.iter().all(|&side| side == sides[0]) {
             let side = setter.part(sides[0]);
-            return (side.clone(), side.raised(before).after(" \\cdot ", 7.3), format!("Here {unknowns}.\n"));
+            return (
+                side.clone(),
+                factor(&Piece::digits("2"), side.raised(before)).after("\\,", 1.7),
+                format!("Here {unknowns}.\n"),
+            );
         }
         let sentence = format!("Here {unknowns}, and {}.\n", listed(&dummies.side, sides));
-        let side = |index: Piece| dummies.side.clone().subscripted(&[index]);
+        let is_numbered =
+            |(&side, axis): (&TermId, usize)| setter.part(side).tex == name(&format!("t_{axis}"), false, 0).tex;
+        let (stem, sentence) = match sides.iter().zip(1..).all(is_numbered) {
+            true => (name("t", false, 0), format!("Here {unknowns}.\n")),
+            false => (dummies.side.clone(), sentence),
+        };
+        let side = |index: Piece| stem.clone().subscripted(&[index]);
         let earlier = Piece::row(
             [side(Piece::digits("1")).after("\\,", 1.7), side(before).after(" \\cdots ", 16.0)],
             Binding::Product,

@@ -8,7 +8,7 @@ mod piece;
 
 use super::listing::{Frame, Listing, Routine, variable_name};
 use super::naming::Namer;
-use super::sharing::shared;
+use super::sharing::{is_plain_call, shared};
 use crate::error::Result;
 use crate::number::{Domain, Prim};
 use crate::term::{Dag, FunctionId, Op, TermId};
@@ -63,10 +63,12 @@ impl Section<'_> {
                 hints.entry(term).or_insert(name);
             }
         }
-        let (order, shared) = shared(dag, roots, true, |term| self.parts(term));
+        let (order, shared) = shared(dag, roots, true, &hints, |term| self.parts(term));
         for term in order {
             self.setter.prepare(term);
-            let hint = hints.get(&term).filter(|_| !dag.is_leaf(term) && term != self.routine.body);
+            let hint = hints
+                .get(&term)
+                .filter(|_| !dag.is_leaf(term) && !is_plain_call(dag, term) && term != self.routine.body);
             if hint.is_some() || shared.contains(&term) || matches!(dag.op(term), Op::Pack(_)) {
                 self.setter.define(term, hint.map(String::as_str));
             }
@@ -260,7 +262,7 @@ pub fn print(mut listing: Listing, standalone: bool) -> Result<String> {
     }
     let body = format!(
         "\\begingroup\\allowdisplaybreaks\\sloppy\n\\noindent We have\n{}{}\\par\\endgroup\n",
-        sections.join("Next,\n"),
+        sections.join("\\par\\smallskip\\noindent Next,\n"),
         legend(&used, at_one)?
     );
     Ok(match standalone {

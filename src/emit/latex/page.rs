@@ -4,7 +4,7 @@ use super::piece::Piece;
 
 /// The text width, less a margin of safety.
 pub const TEXT_WIDTH: f64 = 338.0;
-/// A wider left side gets lines of its own.
+/// A left side up to this always fits. A wider one may need lines of its own.
 const LEFT_WIDTH: f64 = 72.0;
 /// What is left for the right side, after the left side, the equals sign, an indent and a closing comma.
 pub const RIGHT_WIDTH: f64 = TEXT_WIDTH - LEFT_WIDTH - 13.5 - 10.0 - 3.0;
@@ -41,12 +41,14 @@ pub const FACTOR: &str = "\u{1}";
 /// The rows, separated by commas and closed by `end`.
 pub fn display(rows: &[Row], end: &str) -> String {
     let total = |pieces: &[Piece]| pieces.iter().map(|piece| piece.width).sum::<f64>();
-    let left_width = rows.iter().map(|row| total(&row.left)).filter(|&width| width <= LEFT_WIDTH).fold(0.0, f64::max);
+    let widest_piece = rows.iter().flat_map(|row| &row.right).map(|piece| piece.width).fold(0.0, f64::max);
+    let most_left = (LEFT_WIDTH + RIGHT_WIDTH - widest_piece - 8.0).clamp(LEFT_WIDTH, TEXT_WIDTH / 2.0);
+    let left_width = rows.iter().map(|row| total(&row.left)).filter(|&width| width <= most_left).fold(0.0, f64::max);
     let room = RIGHT_WIDTH + LEFT_WIDTH - left_width;
     let mut output = Vec::new();
     for (index, row) in rows.iter().enumerate() {
         let mut left = lines(&row.left, room);
-        if total(&row.left) > LEFT_WIDTH {
+        if total(&row.left) > most_left {
             output.extend(left.drain(..).map(|line| format!("&{line}")));
         }
         for (number, line) in lines(&row.right, room).into_iter().enumerate() {
@@ -73,7 +75,7 @@ pub fn table(entries: &[Vec<Piece>]) -> String {
         entries.iter().map(|pieces| pieces.iter().map(|piece| piece.width * scale).sum::<f64>() + 4.0).collect();
     let mut sorted = widths.clone();
     sorted.sort_by(f64::total_cmp);
-    let typical = sorted.get(sorted.len() * 3 / 4).copied().unwrap_or(TEXT_WIDTH);
+    let typical = sorted.get(sorted.len() * 19 / 20).copied().unwrap_or(TEXT_WIDTH);
     let columns = ((TEXT_WIDTH / typical) as usize).clamp(1, 4);
     let (mut text, mut filled) = (format!("\\begin{{flushleft}}{size}\\setlength{{\\parskip}}{{3pt}}\n"), 0);
     for (pieces, width) in entries.iter().zip(widths) {

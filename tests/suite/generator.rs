@@ -1,0 +1,171 @@
+//! Random whole programs in the parameters n and m, biased to zero, negative and empty corners.
+
+use fastrand::Rng;
+
+const PRELUDE: &str = "\
+def half(a) = a // 2
+def ratio(a, b) = a // b
+def previous(a >= 1) = a - 1
+def gap(a, b <= a) = a - b
+def below(a) = count { z < a : 2 | z }
+rel quotient(x, y, z) means z = x // y by { r is x mod y, s is y - 1 - r : x = y*z + r, r + s + 1 = y }
+rel less(x, y) means x < y by { s is y - x - 1 : x + s + 1 = y }
+rel small_root(x, y) means y = isqrt(x) by { s is x - y^2 : x = y^2 + s, s <= 2y, s mod 7 < 7 }
+rel odd_multiple(x, y >= 1) means y | x, 2 !| x // y by { k is x // (2y), h is x // y : x = y*(2k + 1), quotient(x, y, h) }
+";
+
+pub struct Generator {
+    random: Rng,
+    variables: Vec<String>,
+    /// Counts that may still be opened inside this program.
+    nested: u32,
+}
+
+impl Generator {
+    pub fn new(seed: u64) -> Generator {
+        Generator { random: Rng::with_seed(seed), variables: Vec::new(), nested: 1 }
+    }
+
+    fn pick<'c>(&mut self, choices: &[&'c str]) -> &'c str {
+        choices[self.random.usize(..choices.len())]
+    }
+
+    fn fixed(&mut self) -> String {
+        self.pick(&[
+            "0", "1", "2", "2", "3", "n", "n", "n", "m", "m", "(n + 1)", "(n - 1)", "(m - 2)", "(n - m)", "(-1)",
+            "(-2)", "(2n)",
+        ])
+        .into()
+    }
+
+    fn atom(&mut self) -> String {
+        if self.variables.is_empty() || self.random.u8(..3) == 0 {
+            self.fixed()
+        } else {
+            self.random.choice(&self.variables).unwrap().clone()
+        }
+    }
+
+    /// Fills each `_` with a smaller expression, each `@` with an atom, and each `$` with something fixed.
+    fn fill(&mut self, template: &str, depth: u32) -> String {
+        let part = |c| match c {
+            '_' => self.expression(depth),
+            '@' => self.atom(),
+            '$' => self.fixed(),
+            _ => c.to_string(),
+        };
+        template.chars().map(part).collect()
+    }
+
+    pub fn expression(&mut self, depth: u32) -> String {
+        if depth == 0 || self.random.u8(..4) == 0 {
+            return self.atom();
+        }
+        let template = match self.random.u8(..100) {
+            0..40 => self.pick(&["(_ + _)", "(_ - _)", "(_ - _)", "(_ * _)", "(-_)", "(_^2)", "(@^3)", "(@ - @)"]),
+            40..58 => self.pick(&["(_ // _)", "(_ mod _)", "(_ // $)", "(_ mod $)", "floor(@/@)"]),
+            58..72 => self.pick(&["(2^_)", "($^@)", "(@^@)", "(2^($ - @))", "((-1)^_)", "(0^_)", "(2^(@*@))", "(@^$)"]),
+            72..84 => self.pick(&["monus(_, _)", "min(_, _)", "max(_, _)", "abs(_)", "gcd(_, @)"]),
+            84..91 => self.pick(&["nu2(_)", "bitlen(_)", "isqrt(_)", "binomial(_, 2)"]),
+            91..94 => self.pick(&["hw(@)", "bitand(@, @)", "(@!)", "binomial(@, @)", "G(1, @, @)", "G(0, $, @)"]),
+            94..99 => self.pick(&["half(_)", "ratio(@, @)", "previous(_)", "gap(@, @)"]),
+            _ if self.nested == 0 => "@",
+            _ if self.random.bool() => "below(@)",
+            _ => {
+                self.nested -= 1;
+                return format!("({})", self.aggregate(0));
+            }
+        };
+        self.fill(template, depth - 1)
+    }
+
+    fn condition(&mut self, depth: u32) -> String {
+        match self.random.u8(..if depth == 0 { 15 } else { 21 }) {
+            0..8 => {
+                let template = format!("_ {} _", self.pick(&["=", "=", "!=", "<", "<=", ">", ">=", "=="]));
+                let depth = self.random.u32(1..=2).min(depth + 1);
+                self.fill(&template, depth)
+            }
+            8..13 => {
+                let template = self.pick(&[
+                    "_ | _",
+                    "@ | _",
+                    "@ !| _",
+                    "_ = _ (mod @)",
+                    "_ != @ (mod @)",
+                    "@ < @ <= _",
+                    "@ | @ | @",
+                ]);
+                self.fill(template, 1)
+            }
+            13..15 => {
+                let relation = self.pick(&[
+                    "quotient(@, @, @)",
+                    "less(@, @)",
+                    "less(@ - @, @)",
+                    "odd_multiple(@, @)",
+                    "small_root(@, @)",
+                ]);
+                // `_` in a relation's name is no placeholder.
+                relation.split('@').map(str::to_owned).reduce(|text, rest| text + &self.atom() + &rest).unwrap()
+            }
+            15..17 => format!("not ({})", self.condition(depth - 1)),
+            17..20 => format!("({} or {})", self.condition(depth - 1), self.condition(depth - 1)),
+            _ => format!("({} and {})", self.condition(depth - 1), self.condition(depth - 1)),
+        }
+    }
+
+    fn aggregate(&mut self, depth: u32) -> String {
+        let outer = self.variables.len();
+        let (mut unknowns, mut conditions, mut options) = (Vec::new(), Vec::new(), String::new());
+        let has_side = self.random.u8(..10) == 0;
+        if has_side {
+            options = format!(" with t = {}", self.fixed());
+        }
+        for _ in 0..[1, 1, 1, 2, 2, 3][self.random.usize(..6)] {
+            let name = format!("x{}", self.variables.len());
+            let range = self.pick(&[
+                "# < $",
+                "# <= n",
+                "# <= n",
+                "# <= 3",
+                "1 <= # <= n",
+                "@ <= # <= n",
+                "@ < # < 4",
+                "# <= _",
+                "# <= @",
+                "#",
+            ]);
+            if range == "#" && !has_side {
+                let bounding = self.pick(&[
+                    "# + @ = $",
+                    "#^2 + @ = n + 2",
+                    "2*# + m <= n + 3",
+                    "2^# <= n + @",
+                    "# = @ * @",
+                    "# | n + 1",
+                ]);
+                conditions.push(self.fill(bounding, 0).replace('#', &name));
+            }
+            unknowns.push(self.fill(range, 1).replace('#', &name));
+            self.variables.push(name);
+        }
+        for _ in 0..[0, 1, 1, 1, 1, 2][self.random.usize(..6)] {
+            conditions.push(self.condition(depth));
+        }
+        let set = format!("{{ {} : {} }}", unknowns.join(", "), conditions.join(", "));
+        let text = match self.random.u8(..4) {
+            0 => format!("sum {set} ({}){options}", self.expression(depth.max(1))),
+            _ => format!("count {set}{options}"),
+        };
+        self.variables.truncate(outer);
+        text
+    }
+
+    /// The source, and its arguments.
+    pub fn program(&mut self) -> (String, String) {
+        let (least, depth) = (u32::from(self.random.u8(..4) == 0), self.random.u32(..=2));
+        let source = format!("{PRELUDE}def f(n >= {least}, m) = {}", self.aggregate(depth));
+        (source, format!("n={least},{} m={}", self.random.u32(1..=4), self.random.u32(..=3)))
+    }
+}

@@ -1,0 +1,19 @@
+//! The tests of the public API and of the real binary, in one executable so that it is linked once.
+
+mod builtins;
+mod cases;
+mod checks;
+mod cli;
+mod docs;
+mod generated;
+mod generator;
+mod harness;
+mod hypercube;
+mod input;
+mod languages;
+mod limits;
+mod lowering;
+mod messages;
+mod paper;
+mod targets;
+mod typeset;
