@@ -3,13 +3,15 @@
 /// Bytes of one source file.
 pub const FILE_BYTES: usize = 16 << 20;
 /// Names, numbers and signs in one source file.
-pub const SYMBOLS: usize = 3_000_000;
+pub const SYMBOLS: usize = 2_500_000;
 /// Brackets, powers and signs inside one another.
 pub const NESTING: usize = 500;
 /// Counts inside one another. A term keeps one bit for each level.
 pub const COUNT_NESTING: usize = 32;
 /// Unknowns of one count, witnesses included.
 pub const UNKNOWNS: usize = 1000;
+/// Equations of one count.
+pub const EQUATIONS: usize = 20_000;
 /// Files that `use` brings in.
 pub const FILES: usize = 256;
 /// Digits of a number in the source.
@@ -23,13 +25,13 @@ pub const DEGREE: u32 = 1000;
 /// The r of a G_r whose closed form is printed; it has (r + 1)^2 terms.
 pub const PRINTED_DEGREE: u32 = 256;
 /// Monomials of one polynomial.
-pub const MONOMIALS: usize = 500_000;
+pub const MONOMIALS: usize = 300_000;
 /// Products of monomials while expanding one program.
 pub const PRODUCTS: u64 = 2_000_000;
 /// Nodes of the term graph.
-pub const NODES: usize = 4_000_000;
-/// Points that `direct` visits for one value.
-pub const POINTS: u64 = 1_000_000_000;
+pub const NODES: usize = 1_500_000;
+/// Points that `direct` visits for one value. The fuzzer would take a long enumeration for a hang.
+pub const POINTS: u64 = if cfg!(fuzzing) { 10_000 } else { 1_000_000_000 };
 /// Bits of a number in `direct`, and of a witness in `check`.
 pub const DIRECT_BITS: u64 = 1 << 28;
 /// Bits of any integer that is held whole. GMP aborts near 2^37.

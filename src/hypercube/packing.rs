@@ -61,6 +61,10 @@ impl Packing {
         if cube.monomials.is_empty() {
             return Ok(Packing { ratios, free, total: free });
         }
+        // Below its first factor a monomial is in a group of its own, and each such axis takes a step.
+        dag.check_room_for(
+            cube.monomials.iter().filter_map(|monomial| Some(monomial.factors.first()?.axis / 2)).sum(),
+        )?;
         let monomials: Vec<&Monomial<TermId>> = cube.monomials.iter().collect();
         let (minus, sum) = grouped(dag, cube, &ratios, &monomials)?;
         let scale = dag.offset(unit, -1);

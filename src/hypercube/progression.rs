@@ -5,9 +5,12 @@
 
 use crate::error::{Diagnostic, Result};
 use crate::limits;
-use crate::number::{Domain, Int, Prim, Room, Tower};
+use crate::number::{Domain, Int, Prim, Room, Tower, exact_div_by_ones};
 use crate::term::{Dag, TermId};
 use num_bigint::BigInt;
+
+/// From here on, dividing by 2^m - 1 a digit at a time beats a general exact division.
+const LONG_RATIO_BITS: u64 = 2048;
 
 /// The coefficients of N_r by powers of q. By the recurrence, the new coefficient of q^i is
 /// `(t + i - 1 - r) * c[i - 1] - (t + i) * c[i]`; `add` adds `sign * (t + shift) * c` to its first argument.
@@ -59,7 +62,10 @@ pub fn progression_value<I: Int>(r: u32, q: &I, t: &I, room: Room) -> Result<I> 
         coefficients.iter().rev().try_fold(I::of(0), |sum, c| Ok(Prim::Mul.apply(&[&sum, q], room)?.plus(c)))
     };
     let dividend = Prim::Mul.apply(&[&Prim::Pow.apply(&[q, t], room)?, &at(t)?], room)?.minus(&at(&I::of(0))?);
-    Ok(dividend.exact_div(&q.minus(&one).power(r + 1)))
+    Ok(match q.exact_log2().filter(|&m| m >= LONG_RATIO_BITS) {
+        Some(m) => (0..=r).fold(dividend, |dividend, _| exact_div_by_ones(&dividend, m)),
+        None => dividend.exact_div(&q.minus(&one).power(r + 1)),
+    })
 }
 
 /// G_r as terms in q and t.
@@ -92,15 +98,17 @@ fn add_shifted(sum: &mut Vec<BigInt>, sign: i64, shift: i64, c: &[BigInt]) {
 }
 
 impl ClosedForm {
+    /// Refuses closed forms that would be too long, before the first is derived.
+    pub fn admit(mut degrees: impl Iterator<Item = u32>) -> Result<()> {
+        degrees.find(|&r| r > limits::PRINTED_DEGREE).map_or(Ok(()), |r| {
+            let message = format!("the closed form of G_{r} is too long: the limit is r = {}", limits::PRINTED_DEGREE);
+            Err(Diagnostic::limit(message).hint("`--to text` keeps G as a built-in"))
+        })
+    }
+
     /// For t >= 0.
     pub fn new(dag: &mut Dag, r: u32, q: TermId, t: TermId) -> Result<ClosedForm> {
-        if r > limits::PRINTED_DEGREE {
-            return Err(Diagnostic::limit(format!(
-                "the closed form of G_{r} is too long: the limit is r = {}",
-                limits::PRINTED_DEGREE
-            ))
-            .hint("`--to text` keeps G as a built-in"));
-        }
+        ClosedForm::admit([r].into_iter())?;
         let rows =
             numerator(r, Vec::new(), vec![BigInt::from(1)], |sum, sign, shift, c| add_shifted(sum, sign, shift, c));
         let mut summands = Vec::new();

@@ -7,6 +7,10 @@ use crate::hypercube::cells;
 use crate::number::Prim;
 use crate::poly::{Coef, Poly, Power};
 use crate::term::{Dag, Op, TermId};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// With more monomials, a bound for each would make the term longer than the polynomial.
+const BOUNDED_ONE_BY_ONE: usize = 500;
 
 #[derive(Clone, Debug)]
 pub struct Interval {
@@ -254,8 +258,28 @@ impl Builder<'_, '_> {
         self.product_of(&product, &Interval::point(coef.clone()))
     }
 
+    /// The sum of the coefficients' sizes, times the largest power of each variable. It is a short term.
+    fn coarse_magnitude(&mut self, poly: &Poly) -> Coef {
+        let mut total = Coef::default();
+        for (_, coef) in poly.monomials() {
+            let size = self.magnitude(&Interval::point(coef.clone()));
+            total.accumulate(&size);
+            total = self.ring().tidy(total);
+        }
+        let mut largest: BTreeMap<usize, Coef> = BTreeMap::new();
+        for power in poly.powers().collect::<BTreeSet<_>>().into_iter().rev() {
+            let interval = self.power_interval(power);
+            let (size, so_far) = (self.magnitude(&interval), largest.remove(&power.var).unwrap_or(Coef::of(1)));
+            largest.insert(power.var, self.max(&so_far, &size));
+        }
+        largest.values().fold(total, |product, factor| self.ring().compact_product(&product, factor))
+    }
+
     /// Bounds on the whole box, whether or not the equations hold.
     pub fn poly_interval(&mut self, poly: &Poly) -> Interval {
+        if poly.len() > BOUNDED_ONE_BY_ONE {
+            return Interval::around_zero(self.coarse_magnitude(poly));
+        }
         let mut sum = Interval::point(Coef::default());
         for (powers, coef) in poly.monomials() {
             let monomial = self.monomial_interval(powers, coef);

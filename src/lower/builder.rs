@@ -6,7 +6,7 @@ use crate::error::{Diagnostic, Result, Span};
 use crate::limits;
 use crate::poly::{Coef, Facts, Poly, Power, Ring, VarId};
 use crate::term::{Dag, Range, Role, TermId};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Clone)]
 pub struct Variable {
@@ -53,6 +53,7 @@ pub struct Draft {
     /// True whenever the box has a point.
     pub facts: Facts,
     pub encoded: FxHashMap<TermId, Poly>,
+    pub products_seen: FxHashSet<TermId>,
     pub shared: FxHashMap<Purpose, (Poly, Poly)>,
     pub intervals: FxHashMap<TermId, Interval>,
     pub power_intervals: FxHashMap<Power, Interval>,
@@ -78,6 +79,7 @@ impl Draft {
             intervals,
             power_intervals,
             consulted: Vec::new(),
+            products_seen: FxHashSet::default(),
         }
     }
 
@@ -187,6 +189,9 @@ impl Builder<'_, '_> {
 
     /// Adds the equation `left = right`.
     pub fn equate(&mut self, left: &Poly, right: &Poly) -> Result<()> {
+        if self.draft.equations.len() >= limits::EQUATIONS {
+            return Err(Diagnostic::limit(format!("this count has more than {} equations", limits::EQUATIONS)));
+        }
         let difference = self.combine(&[(1, left), (-1, right)], 0)?;
         self.draft.equations.push((difference, self.draft.span));
         Ok(())

@@ -35,7 +35,10 @@ impl Builder<'_, '_> {
             _ => Poly::variable(self.draft.by_symbol[&term]),
         };
         self.compiler.depth -= 1;
-        self.draft.encoded.insert(term, poly.clone());
+        // A pasted sum has very many products that are used once, so a product is kept only from its second use.
+        if self.dag().prim(term) != Some(Prim::Mul) || !self.draft.products_seen.insert(term) {
+            self.draft.encoded.insert(term, poly.clone());
+        }
         Ok(poly)
     }
 

@@ -2,7 +2,7 @@
 
 use super::Compiler;
 use crate::error::Result;
-use crate::hypercube::{Packing, progression_term};
+use crate::hypercube::{ClosedForm, Packing, progression_term};
 use crate::number::Prim;
 use crate::poly::Ring;
 use crate::syntax::standard_library;
@@ -121,6 +121,11 @@ impl<'t> Rewriter<'t> {
             Op::Call(function) if self.rules.calls => self.inline(function, operands)?,
             Op::Pack(shape) if self.rules.packs => {
                 let cube = shape.fill(operands);
+                if self.rules.progressions {
+                    ClosedForm::admit(
+                        cube.monomials.iter().flat_map(|monomial| &monomial.factors).map(|factor| factor.degree),
+                    )?;
+                }
                 let packing = Packing::new(self.dag(), &cube)?;
                 let is_cube = cube.sides.iter().all(|&side| side == cube.sides[0]);
                 let mut names =

@@ -1,5 +1,6 @@
 //! Big integers behind one trait, and the language's operations on them with every size estimated first.
 
+mod bits;
 #[cfg(feature = "gmp")]
 mod gmp;
 mod portable;
@@ -11,6 +12,7 @@ use std::cmp::Ordering;
 use std::fmt::{Debug, Display};
 use std::hash::Hash;
 
+pub use bits::{Bits, exact_div_by_ones};
 pub use prim::{Domain, Prim, Room, power_mod};
 pub use tower::Tower;
 

@@ -147,7 +147,11 @@ impl Dag {
     }
 
     pub fn check_size(&self) -> Result<()> {
-        match self.graph.node_count() + self.graph.edge_count() / 4 > limits::NODES {
+        self.check_room_for(0)
+    }
+
+    pub fn check_room_for(&self, nodes: usize) -> Result<()> {
+        match self.graph.node_count() + self.graph.edge_count() / 8 + nodes > limits::NODES {
             true => Err(Diagnostic::limit(format!("the term has more than {} nodes", limits::NODES))),
             false => Ok(()),
         }

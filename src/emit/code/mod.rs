@@ -330,6 +330,7 @@ pub fn print<D: Dialect>(listing: Listing, _: &D) -> Result<String> {
         procedures
             .push(notes.iter().map(|note| D::comment(note) + "\n").collect::<String>() + &D::procedure(&procedure));
     }
+    ClosedForm::admit(writer.degrees.iter().copied())?;
     let progressions: Vec<String> = writer
         .degrees
         .iter()

@@ -191,6 +191,7 @@ impl Section<'_> {
 fn legend(used: &BTreeSet<Prim>, at_one: bool) -> Result<String> {
     let mut text = String::new();
     let degrees = used.iter().filter_map(|prim| if let Prim::G(r) = prim { Some(*r) } else { None });
+    crate::hypercube::ClosedForm::admit(degrees.clone())?;
     let rows: Vec<Vec<Row>> = degrees.map(|r| progression_rows(r, at_one)).collect::<Result<_>>()?;
     if !rows.is_empty() {
         text += "The sums $G_r(q, t) = \\sum_{0 \\leq j < t} j^r q^j$ have, for $t \\geq 0$ and $q \\neq 1$, the closed forms\n";

@@ -199,7 +199,8 @@ impl Region {
         let wanted = if let Order::Any { pieces } = order { pieces } else { 1 };
         for axis in self.axes[..self.stepped].iter_mut().rev() {
             // With few pieces, a last batch that leaves lanes idle would show; so a short axis is cut up fully.
-            let parts = if pieces >= 4 * wanted {
+            let is_even = pieces >= 4 * wanted || pieces * 8 >= pieces.next_multiple_of(wanted) * 7;
+            let parts = if is_even {
                 1
             } else {
                 (1..=wanted).find(|parts| (pieces * parts).is_multiple_of(wanted)).unwrap_or(1)

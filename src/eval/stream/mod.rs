@@ -17,10 +17,10 @@ mod sweep;
 use super::Settings;
 use crate::error::{Diagnostic, Result};
 use crate::hypercube::Cube;
-use crate::number::{Int, Prim, Room};
+use crate::number::{Bits, Int, Prim, Room};
 use kernel::LANES;
 use layout::{Order, Region};
-use sinks::{Bits, Carrier, Tally};
+use sinks::{Carrier, Tally};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use sweep::Sweep;
 
@@ -98,9 +98,9 @@ pub fn weight<I: Int>(cube: &Cube<I>, settings: &Settings, room: Room) -> Result
 /// W itself, put together from the same tiles.
 pub fn number<I: Int>(cube: &Cube<I>, settings: &Settings, room: Room) -> Result<I> {
     let total = super::packed_bits(cube, settings)?;
-    let (mut bits, mut rest) = (Bits::new(total), I::of(0));
+    let (mut bits, mut rest) = (Bits::zeros(total), I::of(0));
     if unordered(cube, settings, room, Some(&mut bits))?.is_none() {
-        bits = Bits::new(total);
+        bits = Bits::zeros(total);
         rest = ordered(cube, settings, room, Some(&mut bits))?.1;
     }
     settings.progress.start(0);

@@ -4,33 +4,13 @@ use super::kernel::{self, DIGIT_BITS, Digit, Kernel};
 use super::layout::Region;
 use super::sweep::{Places, Sink};
 use crate::eval::Progress;
-use crate::number::Int;
+use crate::number::{Bits, Int};
 
 /// The shared gauge is moved once for this many bits, so that threads seldom meet at it.
 const REPORTED_BITS: u64 = 1 << 28;
 
-/// A number that is put together from parts that do not overlap.
-pub struct Bits(Vec<u64>);
-
-impl Bits {
-    pub fn new(length: u64) -> Bits {
-        Bits(vec![0; (length / 64) as usize + 1])
-    }
-
-    pub fn place(&mut self, at: u64, word: u64) {
-        let wide = u128::from(word) << (at % 64);
-        for (limb, part) in self.0.iter_mut().skip((at / 64) as usize).zip([wide as u64, (wide >> 64) as u64]) {
-            *limb |= part;
-        }
-    }
-
-    pub fn place_lane(&mut self, at: u64, tile: &[Digit], lane: usize) {
-        tile.iter().zip(0..).for_each(|(digit, index)| self.place(at + index * DIGIT_BITS, digit.0[lane]));
-    }
-
-    pub fn to_int<I: Int>(&self) -> I {
-        I::from_limbs(&self.0)
-    }
+fn place_lane(bits: &mut Bits, at: u64, tile: &[Digit], lane: usize) {
+    tile.iter().zip(0..).for_each(|(digit, index)| bits.place(at + index * DIGIT_BITS, digit.0[lane]));
 }
 
 /// Counts the ones of tiles in any order, and notices a tile that does not fit its bits.
@@ -69,7 +49,7 @@ impl Sink for Tally<'_> {
                 tile[top].0[lane] >> used != 0 || tile[top + 1..].iter().any(|digit| digit.0[lane] != 0);
             self.unreported += self.tile_bits;
             if let Some(bits) = &mut self.bits {
-                bits.place_lane(*place, tile, lane);
+                place_lane(bits, *place, tile, lane);
             }
         }
         if self.unreported >= REPORTED_BITS {
@@ -96,8 +76,8 @@ impl<'s, I: Int> Carrier<'s, I> {
 impl<I: Int> Sink for Carrier<'_, I> {
     fn take(&mut self, tile: &[Digit], places: &Places) {
         let length = tile.len() as u64 * DIGIT_BITS;
-        let mut unsigned = Bits::new(length);
-        unsigned.place_lane(0, tile, 0);
+        let mut unsigned = Bits::zeros(length);
+        place_lane(&mut unsigned, 0, tile, 0);
         let unsigned: I = unsigned.to_int();
         let sign_bit = unsigned.shifted_down(length - 1);
         let total = unsigned.minus(&sign_bit.shifted_up(length)).plus(&self.carry);
@@ -106,7 +86,7 @@ impl<I: Int> Sink for Carrier<'_, I> {
         self.ones += low.ones();
         self.progress.advance(self.tile_bits);
         if let (Some(bits), Some(place)) = (&mut self.bits, places[0]) {
-            low.limbs().into_iter().zip(0..).for_each(|(limb, index)| bits.place(place + 64 * index, limb));
+            bits.place_int(place, &low);
         }
     }
 }

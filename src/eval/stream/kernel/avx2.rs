@@ -27,10 +27,20 @@ fn digit(vector: __m256i) -> Digit {
     unsafe { std::mem::transmute(vector) }
 }
 
+/// `a + b + carry`. Left to itself the compiler adds the carry first, which makes the chain of carries half as long again.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn carry_last(a: __m256i, b: __m256i, carry: __m256i) -> __m256i {
+    let mut sum = _mm256_add_epi64(a, b);
+    // SAFETY: there is no instruction; the compiler only loses sight of the value.
+    unsafe { std::arch::asm!("/* {0} */", inout(ymm_reg) sum, options(pure, nomem, nostack, preserves_flags)) };
+    _mm256_add_epi64(sum, carry)
+}
+
 #[inline]
 #[target_feature(enable = "avx2")]
 fn add_with_carry(a: Digit, b: Digit, carry: &mut __m256i) -> Digit {
-    let sum = _mm256_add_epi64(_mm256_add_epi64(vector(a), vector(b)), *carry);
+    let sum = carry_last(vector(a), vector(b), *carry);
     *carry = _mm256_srli_epi64::<63>(sum);
     digit(_mm256_and_si256(sum, _mm256_set1_epi64x(MASK as i64)))
 }
@@ -62,7 +72,7 @@ fn scale_add(a: &mut [Digit], root: i64, b: Option<&[Digit]>) {
     let mut step = |a: &mut Digit, b: __m256i| {
         let x = _mm256_xor_si256(vector(*a), flip);
         // Below 2^62 + 2^63 + 2^31, so the whole of b fits here.
-        let low = _mm256_add_epi64(_mm256_add_epi64(_mm256_mul_epu32(x, size), b), carry);
+        let low = carry_last(_mm256_mul_epu32(x, size), b, carry);
         let high = _mm256_add_epi64(_mm256_mul_epu32(_mm256_srli_epi64::<32>(x), size), _mm256_srli_epi64::<32>(low));
         carry = _mm256_srli_epi64::<31>(high);
         *a = digit(_mm256_or_si256(

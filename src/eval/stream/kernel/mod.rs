@@ -9,7 +9,9 @@ mod portable;
 
 use crate::number::Int;
 
+/// The numbers that are worked on at once.
 pub const LANES: usize = 4;
+/// The bits of a digit that are in use.
 pub const DIGIT_BITS: u64 = 63;
 const MASK: u64 = (1 << DIGIT_BITS) - 1;
 /// The largest multiplier. A half digit times it, with a carry, stays within 64 bits.
@@ -28,6 +30,7 @@ pub struct Kernel {
     pub add_twice: fn(&mut [Digit], &mut [Digit], &[Digit]),
     /// `a = a * root + b`.
     pub scale_add: fn(&mut [Digit], i64, Option<&[Digit]>),
+    /// The one bits of each number.
     pub ones: fn(&[Digit]) -> [u64; LANES],
 }
 
@@ -39,6 +42,7 @@ pub fn available() -> Vec<(&'static str, &'static Kernel)> {
     kernels.collect()
 }
 
+/// The fastest of them.
 pub fn best() -> &'static Kernel {
     static BEST: std::sync::OnceLock<&Kernel> = std::sync::OnceLock::new();
     BEST.get_or_init(|| available().pop().map_or(&portable::KERNEL, |(_, kernel)| kernel))
