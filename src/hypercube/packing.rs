@@ -84,7 +84,7 @@ fn grouped(
     let mut summands = Vec::new();
     if let Some((&ratio, inner)) = ratios.split_last() {
         let (axis, one) = (inner.len(), dag.int(1));
-        let mut groups: Vec<((u32, TermId), Vec<&Monomial<TermId>>)> = Vec::new();
+        let mut groups: Vec<(_, Vec<_>)> = Vec::new();
         let mut positions = FxHashMap::default();
         for &monomial in monomials {
             let factor = monomial.factors.iter().find(|factor| factor.axis == axis);

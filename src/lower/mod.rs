@@ -35,12 +35,14 @@ struct Compiler<'m> {
     warnings: Vec<Diagnostic>,
 }
 
+type InlinedCall = (ItemId, Vec<TermId>, Style);
+
 /// What is gathered while one function is compiled.
 #[derive(Default)]
 struct Current {
     needs: Vec<Need>,
     counts: Vec<Arc<CountRecord>>,
-    inlined: FxHashMap<(ItemId, Vec<TermId>, Style), (TermId, Vec<Need>)>,
+    inlined: FxHashMap<InlinedCall, (TermId, Vec<Need>)>,
 }
 
 impl<'m> Compiler<'m> {

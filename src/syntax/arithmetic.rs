@@ -103,11 +103,11 @@ impl Resolver<'_> {
             if previous_prim == Prim::Mod && prim != Prim::Mod {
                 let left = self.quote(Span { end: previous.span.start, ..whole });
                 let right = self.quote(Span { start: previous.span.end, ..whole });
-                let right = if explicit.is_some() { right } else { format!("* {right}") };
+                let right = if explicit.is_some() { right } else { format!("*{right}") };
                 let (modulus, all) = (self.quote(previous.span), self.quote(previous.span.to(whole)));
                 return Err(Diagnostic::invalid("a product after `mod` is read in two ways")
                     .at(whole)
-                    .hint(format!("write `{left} ({all})` or `({left} {modulus}) {right}`")));
+                    .hint(format!("write `{left} ({all})` or `({left} {modulus}){right}`")));
             }
             if rule == Rule::slash {
                 let is_open = |e: &Expr| e.reads(&|slot| self.is_unknown[slot]);

@@ -38,7 +38,7 @@ impl Item {
 #[derive(Debug)]
 pub enum Body {
     Def(Expr),
-    Rel(Relation),
+    Rel(Box<Relation>),
 }
 
 #[derive(Debug)]

@@ -86,7 +86,17 @@ impl Resolver<'_> {
         for side in std::iter::once(&first).chain(rest.iter().map(|(_, side)| side)) {
             self.refuse_number_mod(side)?;
         }
+        rest.iter().rev().skip(1).for_each(|(_, side)| self.warn_of_run_on(side));
         Ok(Cond { kind: CondKind::Compare { first, rest, modulus }, span })
+    }
+
+    /// Two equations with no comma between them read as one chain, if the second begins with a sign.
+    fn warn_of_run_on(&mut self, middle: &Expr) {
+        let mut later_lines = self.text[middle.span.start as usize..middle.span.end as usize].lines().skip(1);
+        if self.warnings.is_empty() && later_lines.any(|line| line.trim_start().starts_with(['-', '−', '–', '+'])) {
+            let warning = Diagnostic::invalid("this is read as the middle of one chain, `a = b = c`").at(middle.span);
+            self.warnings.push(warning.hint("if the next line begins a new equation, end this one with a comma"));
+        }
     }
 
     /// `x = 1 mod n` is a congruence to some readers and a remainder to others.

@@ -125,7 +125,8 @@ impl Loader {
             Ok(formula) => formula.into_inner().next().expect("a formula has conditions"),
             // `f(n) := ...`, as Maple has it.
             Err(error) if error.span.is_some_and(|span| text[span.start as usize..].starts_with(":=")) => {
-                return Err(Diagnostic { hints: Vec::new(), ..error }.hint("a definition starts with `def`"));
+                let error = Diagnostic { message: "this definition has no `def`".into(), hints: Vec::new(), ..error };
+                return Err(error.hint(format!("write `def {}`", one_line(&text))));
             }
             Err(error) => return Err(error),
         };
@@ -212,7 +213,7 @@ impl Resolver<'_> {
             let witnesses =
                 list.into_iter().flat_map(Pair::into_inner).map(|w| self.witness(w)).collect::<Result<_>>()?;
             let encoding = self.conditions(parts.next().expect("a rel has equations"))?;
-            Body::Rel(Relation { meaning, witnesses, encoding })
+            Body::Rel(Box::new(Relation { meaning, witnesses, encoding }))
         };
         Ok(Item { name: self.item_name.clone(), span, parameters, slots: std::mem::take(&mut self.slots), body })
     }

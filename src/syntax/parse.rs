@@ -51,7 +51,7 @@ fn survey(text: &str, file: u32) -> Result<()> {
     for (offset, c) in code(text) {
         let here = || span_at(text, file, offset);
         let was_in_word = std::mem::replace(&mut in_word, c.is_ascii_alphanumeric() || c == '_');
-        symbols += usize::from(!c.is_whitespace() && !(in_word && was_in_word));
+        symbols += usize::from(!(c.is_whitespace() || (in_word && was_in_word)));
         // The parser spends several tokens on each bracket and each entry of a list.
         symbols += 3 * usize::from(c == ',' || OPENING.contains(&c));
         if symbols > limits::SYMBOLS {
@@ -121,7 +121,8 @@ fn advice(before: &str, found: &str, expected: &[Rule]) -> String {
     let previous = before.rsplit(|c: char| !c.is_alphanumeric()).next().unwrap_or("");
     let lowercase = found.to_lowercase();
     let wants = |rule| expected.contains(&rule);
-    let wants_operand = wants(Rule::number) && !wants(Rule::times);
+    let starts_operand = [Rule::number, Rule::expression, Rule::comparison, Rule::condition, Rule::conditions];
+    let wants_operand = starts_operand.into_iter().any(wants) && !wants(Rule::times);
     match found {
         "{" if ["count", "sum"].contains(&previous.to_lowercase().as_str()) => {
             return format!("keywords are in lower case: write `{}`", previous.to_lowercase());

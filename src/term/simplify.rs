@@ -58,7 +58,7 @@ impl Dag {
             Prim::Sub if a == b => self.int(0),
             Prim::Add | Prim::Sub => {
                 let change = BigInt::from(right?) * if prim == Prim::Sub { -1 } else { 1 };
-                let (rest, offset) = self.split_offset(a).or_else(|| (right? < 0).then(|| (a, BigInt::ZERO)))?;
+                let (rest, offset) = self.split_offset(a).or_else(|| (right? < 0).then_some((a, BigInt::ZERO)))?;
                 let total: BigInt = offset + change;
                 let size = self.constant(total.magnitude_of());
                 self.apply(if total.is_below_zero() { Prim::Sub } else { Prim::Add }, &[rest, size])

@@ -1,1 +1,106 @@
+//! A snapshot of each message.
 
+use crate::harness::{dio, dio_line, dio_reading};
+
+/// Sources that are refused at `n=5`: a name, the exit status and the text.
+const SOURCES: &[(&str, i32, &str)] = &[
+    ("run_together", 2, "def f(n) = count { x < n, y < n : xy = n }"),
+    ("side_by_side", 2, "def f(n) = count { x < n, y < n : x y = n }"),
+    ("bar_for_colon", 2, "def f(n) = count { x < n | x^2 = n }"),
+    ("missing_comma", 2, "def f(n) = count { x < n, y < n :\n  x + y = 5\n  y = 2 }"),
+    ("missing_comma_after_a_name", 2, "def f(n) = count { x < n, y < n : x + y = n 2y = 2 }"),
+    ("missing_comma_between_unknowns", 2, "def f(n) = count { x y : x + y = n }"),
+    ("decimal", 2, "def f(n) = 1.5n"),
+    ("capital_count", 2, "def f(n) = Count { x < n }"),
+    ("capital_def", 2, "Def f(n) = n"),
+    ("misspelt_function", 2, "def f(n) = binomal(n, 2)"),
+    ("misspelt_parameter", 2, "def f(n) = N + 1"),
+    ("recursion", 2, "def f(n) = f(n - 1)"),
+    ("bare_equation", 2, "x^2 + y^2 = n"),
+    ("bare_expression", 2, "count { x < n }"),
+    ("no_def", 2, "f(n) = count { x < n }"),
+    ("no_def_as_in_maple", 2, "f(n) := count { x < n };"),
+    ("empty", 2, "  # nothing\n"),
+    ("not_text", 2, "\u{7f}ELF\0\0\u{1} and so on, and so on"),
+    ("missing_use", 2, "use \"nowhere.dio\"\ndef f(n) = n"),
+    ("circular_use", 2, "use \"tests/formats/circular.dio\""),
+    ("defined_twice", 2, "def f(n) = n\ndef f(n) = 1"),
+    ("declared_twice", 2, "def f(n) = count { x < n, x < 3 }"),
+    ("mod_after_sum", 2, "def f(n) = n^2 + 1 mod 3"),
+    ("product_after_mod", 2, "def f(n) = 7 mod 2*n"),
+    ("number_mod", 2, "def f(n) = count { x < n : x^2 = 1 mod n }"),
+    ("congruence_without_brackets", 2, "def f(n) = count { x < n : x ≡ 1 mod n }"),
+    ("modulus_on_inequality", 2, "def f(n) = count { x < n : x < 1 (mod n) }"),
+    ("product_after_power", 2, "def f(n) = 2^2n"),
+    ("product_after_slash", 2, "def f(n) = 1/2n"),
+    ("double_factorial", 2, "def f(n) = n!!"),
+    ("bracket_after_variable", 2, "def f(n) = n(n + 1)"),
+    ("brackets_side_by_side", 2, "def f(n) = (n + 1)(n + 2)"),
+    ("floor_of_sum", 2, "def f(n) = floor(n/2 + n/3)"),
+    ("floor_of_nested_quotient", 2, "def f(n) = floor((n/2 + 1)/3)"),
+    ("absolute_bars", 2, "def f(n) = |n - 7|"),
+    ("letter_superscript", 2, "def f(n) = 2ⁿ"),
+    ("latex_command", 2, "def f(n) = 2 \\cdot n"),
+    ("unclosed_bracket", 2, "def f(n) = (n + 1"),
+    ("wrong_bracket", 2, "def f(n) = count { x < (n + 1 }"),
+    ("ends_early", 2, "def f(n) = n + # what?"),
+    ("wrong_arity", 2, "def g(a, b) = a\ndef f(n) = g(n)"),
+    ("variable_degree", 2, "def f(n) = G(n, 2, 3)"),
+    ("condition_for_number", 2, "def f(n) = n < 3"),
+    ("number_for_condition", 2, "def f(n) = count { x < n : x - 1 }"),
+    ("no_summand", 2, "def f(n) = sum { x < n }"),
+    ("unknown_option", 2, "def f(n) = count { x : x = n } with s = n"),
+    ("option_on_unknown", 2, "def f(n) = count { x : x = n } with t = x + 1"),
+    ("nonnegative_system", 2, "def f(n) = count { x, y : x = n, y = n } with t = n, nonnegative"),
+    ("relation_has_no_term", 2, "rel r(n) means n = 1 by { n = 1 }"),
+    ("unbounded", 2, "def f(n) = count { x, y : x - y = n }"),
+    ("newer_json", 2, "{\"format\": \"dio-term\", \"version\": 99}"),
+    ("division_by_zero", 1, "def g(m) = 1 // (m - 6)\ndef f(n) = g(n + 1)"),
+    ("outside_domain", 1, "def f(n >= 7) = n"),
+    ("u_too_small", 1, "def f(n) = count { x, y : x*y = n } with t = n + 1, u = 4"),
+    ("not_nonnegative", 1, "def f(n) = count { x, y : x - y = 0 } with t = n, u = 9, nonnegative"),
+    ("w_too_large", 3, "def f(n) = count { x, y : x = y } with t = 10^n, u = 1000"),
+    ("degree_too_high", 3, "def f(n) = count { x < n : x^5000 = n }"),
+];
+
+#[test]
+fn sources() {
+    for &(name, status, source) in SOURCES {
+        insta::assert_snapshot!(name, dio_reading(&["eval", "-", "n=5"], source.as_bytes()).failure(status), source);
+    }
+}
+
+#[test]
+fn calls() {
+    for (name, status, line) in [
+        ("no_file", 2, "eval nowhere.dio n=1"),
+        ("no_source", 2, "eval"),
+        ("wrong_item", 2, "eval fixtures/omega.dio --def root n=1"),
+        ("wrong_argument", 2, "eval fixtures/omega.dio m=1"),
+        ("missing_argument", 2, "eval fixtures/omega.dio"),
+        ("unnamed_argument", 2, "eval fixtures/omega.dio 12"),
+        ("negative_argument", 2, "eval fixtures/omega.dio n=-1"),
+        ("empty_range", 2, "eval fixtures/omega.dio n=9..2"),
+        ("no_single_w", 2, "eval fixtures/omega.dio n=1 --show w"),
+        ("reserved_name", 2, "compile fixtures/omega.dio --to pari --name sigma"),
+        ("tower", 3, "eval -e n^n^n^n n=9 --max-memory 1M"),
+        ("over_memory", 3, "eval fixtures/pi.dio n=5 --engine portable --max-memory 1M"),
+        ("too_many_points", 3, "eval fixtures/pi.dio n=12 --engine direct"),
+    ] {
+        insta::assert_snapshot!(name, dio_line(line).failure(status), line);
+    }
+}
+
+#[test]
+fn warnings() {
+    for (name, source) in [
+        ("slash_on_unknown", "count { 1 <= x <= n : 1/x = 1/n }"),
+        ("run_on_equations", "count { x < 5, y < 5 : x + y = n\n -x + y = 0 }"),
+        ("nonnegative_unused", "count { x < n : x mod 2 = 0 } with nonnegative"),
+    ] {
+        let run = dio(&["eval", "-e", source, "n=2,3"]);
+        assert_eq!((run.status, run.stdout.lines().count()), (0, 3));
+        insta::assert_snapshot!(name, run.stderr, source);
+    }
+    assert_eq!(dio(&["eval", "-e", "count { x < n/2 : floor(x/2) = x // 2 }", "n=2"]).stderr, "");
+}

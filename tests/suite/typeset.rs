@@ -41,7 +41,7 @@ fn every_fixture_typesets() {
         (options.polynomial, options.expand) = (polynomial, expand);
         let suits = |item: &&dioterm::Item| {
             let explanation = item.explain(None, false).unwrap();
-            !(polynomial && explanation.counts.is_empty()) && !(expand && explanation.operations > 1000)
+            if polynomial { !explanation.counts.is_empty() } else { !expand || explanation.operations <= 1000 }
         };
         assert_typesets(items.iter().filter(suits).map(|item| item.compile(&options).unwrap()));
     }

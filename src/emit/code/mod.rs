@@ -237,7 +237,9 @@ fn frame_notes<D: Dialect>(routine: &Routine, printer: &Printer<D>) -> Vec<Strin
         match printer.dag.as_small(axis.origin) {
             Some(0) => range,
             _ => {
-                format!("{range}, where {} = {} + ({})", ascii(&axis.source_name), show(axis.symbol), show(axis.origin))
+                let origin = show(axis.origin);
+                let origin = if origin.contains([' ', '-']) { format!("({origin})") } else { origin };
+                format!("{range}, where {} = {} + {origin}", ascii(&axis.source_name), show(axis.symbol))
             }
         }
     });

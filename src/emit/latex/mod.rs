@@ -263,7 +263,7 @@ pub fn print(mut listing: Listing, standalone: bool) -> Result<String> {
     }
     let body = format!(
         "\\begingroup\\allowdisplaybreaks\\sloppy\n\\noindent We have\n{}{}\\par\\endgroup\n",
-        sections.join("\\par\\smallskip\\noindent Next,\n"),
+        sections.join("Next,\n"),
         legend(&used, at_one)?
     );
     Ok(match standalone {
