@@ -17,6 +17,8 @@ use std::sync::OnceLock;
 
 /// `explain` weighs a W up to this size, which takes milliseconds, where the size of another depends on its count.
 const EXPLAIN_WEIGHS: u64 = 1 << 28;
+/// A generated file can repeat one slip very many times.
+const MOST_WARNINGS: usize = 20;
 
 /// A `def` or a `rel` of a [`Program`]. It is compiled when that is first needed.
 #[derive(Debug)]
@@ -77,7 +79,7 @@ impl Item {
             is_warning: true,
             ..Error::new(diagnostic.clone(), &self.program.sources)
         };
-        self.program.warnings.iter().chain(compiling).map(warning).collect()
+        self.program.warnings.iter().chain(compiling).take(MOST_WARNINGS).map(warning).collect()
     }
 
     /// Reads words such as `n=12`, `n=2^10`, `n=1..16` and `n=3,5,8`, one for each parameter.

@@ -2,6 +2,7 @@
 //! it: only the syntax tree and the arithmetic.
 
 mod enumerate;
+mod interval;
 mod meaning;
 mod ranges;
 
@@ -11,8 +12,8 @@ use crate::number::{Native, Room};
 use crate::syntax::ast::{ItemId, Module};
 use rustc_hash::FxHashMap;
 
+pub use interval::{End, Interval};
 pub use meaning::if_defined;
-pub use ranges::{End, Interval};
 
 /// The variables of one item. While a count is probed for faults that its unknowns cannot cause, they have no value.
 pub type Frame = Vec<Option<Native>>;

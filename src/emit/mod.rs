@@ -1,5 +1,6 @@
 //! Printing a term, in one file for each target.
 
+mod binding;
 mod code;
 mod dot;
 pub mod explain;

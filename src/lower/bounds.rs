@@ -126,7 +126,15 @@ impl Builder<'_, '_> {
             _ if self.proves(&-&b.hi) => (a.negated(), b.negated()),
             _ => return Interval::around_zero(self.magnitude(a)),
         };
-        let lo = if self.proves(&a.lo) { Coef::default() } else { -&self.largest_quotient(&-&a.lo, &b, false) };
+        // A dividend that moves with the parameters takes the quotient by a fixed divisor along with it.
+        let moves = a.lo.as_small().is_none() && b.lo == b.hi && self.proves(&b.lo.offset(-1));
+        let lo = if moves {
+            self.op(Prim::Div, &[&a.lo, &b.lo])
+        } else if self.proves(&a.lo) {
+            Coef::default()
+        } else {
+            -&self.largest_quotient(&-&a.lo, &b, false)
+        };
         Interval { lo, hi: self.largest_quotient(&a.hi, &b, true) }
     }
 

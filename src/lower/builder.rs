@@ -213,7 +213,10 @@ impl Builder<'_, '_> {
 
     /// A witness that its equation determines among all integers.
     pub fn determined(&mut self, stem: &str, value: TermId, range: Interval) -> Result<Poly> {
-        let var = self.witness(stem, value, range)?;
+        let var = match range.lo.as_small() {
+            Some(_) => self.witness(stem, value, range)?,
+            None => self.new_variable(stem, Role::Witness, value, range.lo, range.hi)?,
+        };
         let variable = &mut self.draft.variables[var];
         (variable.lo_binds, variable.hi_binds) = (false, false);
         Ok(Poly::variable(var))

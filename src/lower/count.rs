@@ -9,7 +9,7 @@ use crate::hypercube::{Claims, cells};
 use crate::number::{Domain, Int, Prim};
 use crate::poly::{Coef, Facts};
 use crate::syntax::ast::{Count, Expr, ExprKind};
-use crate::term::{CountRecord, Range, Role, System, TermId};
+use crate::term::{CountRecord, Guard, Range, Role, System, TermId};
 use std::sync::Arc;
 
 /// How the equations make up P, and its bound.
@@ -68,6 +68,17 @@ impl Compiler<'_> {
             },
             _ => Recipe { width: None, claims: Claims::default() },
         };
+        if let Some((term, span)) = width
+            .zip(recipe.claims.width)
+            .filter(|&(width, _)| self.ring.dag.range(width).lo < 1 && outer.style.lenient_below == 0)
+        {
+            // An empty box needs no u, so `with t = n, u = 4n` holds at n = 0.
+            let (domain, complaint) = (Some(Domain::AtLeast(1)), "u is below 1".to_owned());
+            self.current.needs.push(Need {
+                guard: Guard { term, domain, operation: None, is_parameter_domain: false, complaint, span },
+                level,
+            });
+        }
         let facts = draft.facts.clone();
         let needs = self.take_needs(mark, level);
         let mut builder = Builder { compiler: self, draft };
@@ -184,7 +195,7 @@ impl Compiler<'_> {
                     let correction = ring.dag.mul(is_empty, correction);
                     need.guard.term = ring.dag.add(term, correction);
                 }
-                need = Need { guard: crate::term::Guard { operation: None, ..need.guard }, level: level - 1 };
+                need = Need { guard: Guard { operation: None, ..need.guard }, level: level - 1 };
             }
             self.current.needs.push(need);
         }

@@ -200,7 +200,7 @@ impl Builder<'_, '_> {
         } else {
             // A slack keeps abs(r) below abs(b), which also rules out b = 0.
             let (flag, hi) = (self.sign(b)?.flag, self.magnitude(&below).offset(-1));
-            let hi = if self.proves(&above.lo) && self.proves(&below.lo) { self.lesser(hi, &above.hi) } else { hi };
+            let hi = if self.proves(&above.lo) && self.proves(&below.lo) { self.min(&hi, &above.hi) } else { hi };
             let size_value = self.dag().apply(Prim::Abs, &[remainder_value]);
             // The slack may fall away because of this range, so the range binds.
             let size = self.witness("r", size_value, Interval::up_to(hi))?;

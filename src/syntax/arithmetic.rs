@@ -112,7 +112,7 @@ impl Resolver<'_> {
             if rule == Rule::slash {
                 let is_open = |e: &Expr| e.reads(&|slot| self.is_unknown[slot]);
                 let on_unknown = self.in_condition
-                    && self.warnings.is_empty()
+                    && !self.has_warned_of_slash
                     && (is_open(&operand) || is_open(previous) || is_open(&first));
                 self.check_slash(whole, on_unknown)?;
             }
@@ -127,6 +127,7 @@ impl Resolver<'_> {
             return Err(not_one_quotient(span));
         }
         if on_unknown {
+            self.has_warned_of_slash = true;
             self.warnings.push(
                 Diagnostic::invalid("`/` rounds down, so this is not a fraction")
                     .at(span)

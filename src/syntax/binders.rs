@@ -7,9 +7,17 @@ use super::names::{Resolver, canonical_name};
 use super::parse::{Pair, Rule};
 use crate::error::{Diagnostic, Result, Span};
 use crate::limits;
+use crate::number::{Int, Prim};
 
 fn as_name(expression: &Pair) -> Option<String> {
     only_child(expression).filter(|child| child.as_rule() == Rule::name).map(|name| canonical_name(name.as_str()))
+}
+
+/// Whether a lower bound is written with a minus sign in front, other than in `-1 < x`.
+fn begins_negative(lower: &Bound) -> bool {
+    let first = if let ExprKind::Chain(first, _) = &lower.value.kind { first } else { &lower.value };
+    let ExprKind::Apply(Prim::Neg, operands) = &first.kind else { return false };
+    !(lower.strict && operands[0].as_number().and_then(Int::small) == Some(1))
 }
 
 impl Resolver<'_> {
@@ -77,6 +85,11 @@ impl Resolver<'_> {
             if end.replace(Bound { value: self.expression(token.clone())?, strict }).is_some() {
                 return Err(malformed());
             }
+        }
+        if let Some(Bound { value, .. }) = lower.as_ref().filter(|lower| is_unknown && begins_negative(lower)) {
+            let warning =
+                Diagnostic::invalid(format!("unknowns are natural numbers, so `{name}` begins at 0")).at(value.span);
+            self.warnings.push(warning.hint("for -n <= x <= n, declare `x <= 2n` and write `x - n` in the conditions"));
         }
         Ok(Binder { slot: self.allocate(name, is_unknown, span)?, lower, upper, span })
     }

@@ -86,14 +86,40 @@ impl Resolver<'_> {
         for side in std::iter::once(&first).chain(rest.iter().map(|(_, side)| side)) {
             self.refuse_number_mod(side)?;
         }
+        if let ([(Comparison::Equal, right)], None) = (rest.as_slice(), &modulus) {
+            self.warn_of_congruence(&first, right);
+        }
         rest.iter().rev().skip(1).for_each(|(_, side)| self.warn_of_run_on(side));
         Ok(Cond { kind: CondKind::Compare { first, rest, modulus }, span })
+    }
+
+    /// `x^2 = a mod n`, with a parameter a, is a remainder; it is also how a congruence is often written.
+    fn warn_of_congruence(&mut self, left: &Expr, right: &Expr) {
+        let ExprKind::Chain(first, rest) = &right.kind else { return };
+        let is_parameter = matches!(first.kind, ExprKind::Variable(slot) if !self.is_unknown[slot]);
+        let is_compound = !matches!(left.kind, ExprKind::Variable(_)) && left.reads(&|slot| self.is_unknown[slot]);
+        let has_remainder =
+            matches!(&left.kind, ExprKind::Chain(_, rest) if rest.iter().any(|(prim, _)| *prim == Prim::Mod));
+        if let [(Prim::Mod, modulus)] = rest.as_slice()
+            && is_parameter
+            && is_compound
+            && !has_remainder
+            && right.span.start == first.span.start
+        {
+            let (a, modulus) = (self.quote(first.span), self.quote(modulus.span));
+            let warning = Diagnostic::invalid("this is a remainder, and not a congruence").at(right.span);
+            self.warnings.push(
+                warning.hint(format!(
+                    "write `... = {a} (mod {modulus})` for a congruence, or `... = ({a} mod {modulus})`"
+                )),
+            );
+        }
     }
 
     /// Two equations with no comma between them read as one chain, if the second begins with a sign.
     fn warn_of_run_on(&mut self, middle: &Expr) {
         let mut later_lines = self.text[middle.span.start as usize..middle.span.end as usize].lines().skip(1);
-        if self.warnings.is_empty() && later_lines.any(|line| line.trim_start().starts_with(['-', '−', '–', '+'])) {
+        if later_lines.any(|line| line.trim_start().starts_with(['-', '−', '–', '+'])) {
             let warning = Diagnostic::invalid("this is read as the middle of one chain, `a = b = c`").at(middle.span);
             self.warnings.push(warning.hint("if the next line begins a new equation, end this one with a comma"));
         }

@@ -60,6 +60,8 @@ pub struct Resolver<'a> {
     /// The parameters found so far, when free names are parameters.
     pub free: Option<Vec<Binder>>,
     pub warnings: Vec<Diagnostic>,
+    /// One warning for each item is enough.
+    pub has_warned_of_slash: bool,
     pub depth: usize,
     pub count_depth: usize,
     pub in_condition: bool,
@@ -81,6 +83,7 @@ impl<'a> Resolver<'a> {
             reads: Vec::new(),
             free: None,
             warnings: Vec::new(),
+            has_warned_of_slash: false,
             depth: 0,
             count_depth: 0,
             in_condition: false,

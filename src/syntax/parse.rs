@@ -133,6 +133,7 @@ fn advice(before: &str, found: &str, expected: &[Rule]) -> String {
         "{" => "a set is counted by `count { x < n : condition }`; other brackets are round",
         "|" | "∣" if wants_operand && before.ends_with('|') => "write `or` for `||`",
         "|" | "∣" if wants_operand => "write `abs(x)` for an absolute value; `a | b` says that a divides b",
+        "=" if before.ends_with("!=") => "write `a != b` for unequal, or `a! = b` for a factorial",
         "&" => "write `and`, or a comma",
         "[" | "]" => "brackets are round; write `floor(a/b)` for a floor, and `x_1` for a subscript",
         "⌈" => "there is no ceiling: write `-floor(-a/b)`",
@@ -146,6 +147,9 @@ fn advice(before: &str, found: &str, expected: &[Rule]) -> String {
         "with" => "`with` follows a count or a sum, and lists its options with commas: `with t = n + 1, u = n + 5`",
         "def" | "rel" | "use" | "means" | "by" | "is" | "mod" | "not" | "and" | "or" if wants(Rule::name) => {
             return format!("a name, a number or a bracket belongs here, and `{found}` is a keyword");
+        }
+        _ if found.starts_with(char::is_control) => {
+            "this is a control character, such as a terminal's colour code: remove it"
         }
         _ if found.starts_with(|c| matches!(c, '⁺'..='ⁿ' | 'ʰ'..='ˣ' | 'ᴬ'..='ᵛ')) => {
             "only digits are read as superscripts: write `2^(n + 1)`"

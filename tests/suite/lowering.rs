@@ -31,6 +31,7 @@ fn corners_have_the_stated_meaning() {
         ("count { x, y, z : z = x*y, x + y = n }", "1 2 3 4"),
         ("count { x, y : x*y = n + 1 }", "1 2 2 3"),
         ("count { x : x = n or 2x = n }", "1 1 2 1"),
+        ("count { x : x = 0 } with t = n, u = 4n", "0 1 1 1"),
         // Found by the random programs: a remainder's range must stay when its slack falls away.
         ("count { x < 2, y <= n // x }", "1 2 3 4"),
         ("count { 2 < x < 4 : n - x <= x mod x }", "1 1 1 1"),
@@ -63,6 +64,8 @@ fn boxes_are_small() {
             item(&format!("def f(n >= 1) = count {{ x <= n : {condition} }}")).explain(None, false).unwrap();
         assert_eq!(explanation.counts[0].unknowns, unknowns, "{explanation}");
     }
+    let far = item("count { n <= x <= n + 10 : 3 | x }");
+    assert_eq!(outcomes(&far, "n=10^30", &engine(Engine::Auto)).remove(0).unwrap(), "3");
     let slack = item("count { x <= n : 3^x <= n }").explain(None, false).unwrap().to_string();
     assert!(slack.contains("0 <= s <= n - 1"), "{slack}");
 }

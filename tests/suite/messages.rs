@@ -40,6 +40,9 @@ const SOURCES: &[(&str, i32, &str)] = &[
     ("floor_of_nested_quotient", 2, "def f(n) = floor((n/2 + 1)/3)"),
     ("absolute_bars", 2, "def f(n) = |n - 7|"),
     ("letter_superscript", 2, "def f(n) = 2ⁿ"),
+    ("colour_code", 2, "def f(n) = \u{1b}[1mn"),
+    ("unequal_as_in_javascript", 2, "def f(n) = count { x < n : x !== 2 }"),
+    ("u_below_one", 1, "def f(n) = count { x < 2 : x = 0 } with u = n - 5"),
     ("latex_command", 2, "def f(n) = 2 \\cdot n"),
     ("unclosed_bracket", 2, "def f(n) = (n + 1"),
     ("wrong_bracket", 2, "def f(n) = count { x < (n + 1 }"),
@@ -96,6 +99,8 @@ fn warnings() {
     for (name, source) in [
         ("slash_on_unknown", "count { 1 <= x <= n : 1/x = 1/n }"),
         ("run_on_equations", "count { x < 5, y < 5 : x + y = n\n -x + y = 0 }"),
+        ("negative_lower_bound", "count { -n <= x <= n : x^2 = 4 }"),
+        ("remainder_as_congruence", "count { x < 7 : x^2 = n mod 7 }"),
         ("nonnegative_unused", "count { x < n : x mod 2 = 0 } with nonnegative"),
     ] {
         let run = dio(&["eval", "-e", source, "n=2,3"]);

@@ -2,6 +2,7 @@
 //! and a remainder that is an operand.
 
 use super::{Dialect, Form, Known};
+use crate::emit::binding::Binding;
 use crate::emit::listing::variable_name;
 use crate::emit::sharing::is_sum;
 use crate::number::{Int, Prim};
@@ -12,17 +13,6 @@ use std::marker::PhantomData;
 
 /// A sum is broken into lines of about this many characters.
 const LINE: usize = 96;
-
-/// How tightly the printed text holds together.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Binding {
-    Remainder,
-    Sum,
-    Negation,
-    Product,
-    Power,
-    Atom,
-}
 
 /// The base, exponent, divisor if any, and modulus of `a^b mod m` or `(a^b // d) mod m`. They stay in one expression,
 /// so that the power is never formed.

@@ -1,5 +1,6 @@
 //! The targets that are programs. They share the layout and the printing of expressions; a [`Dialect`] has the rest.
 
+mod dialect;
 mod expression;
 pub mod maple;
 pub mod pari;
@@ -12,10 +13,10 @@ use super::naming::{Namer, ascii};
 use super::sharing::{is_sum, shared};
 use crate::error::{Diagnostic, Result};
 use crate::hypercube::ClosedForm;
-use crate::number::{Domain, Prim};
+use crate::number::Prim;
 use crate::term::{Dag, FunctionId, Guard, Range, TermId};
+use dialect::{Dialect, Form, Known, Procedure, Statement};
 use expression::{Printer, parts};
-use num_bigint::BigInt;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 
@@ -23,93 +24,6 @@ use std::collections::BTreeSet;
 const EXPRESSION_NODES: usize = 28;
 /// Summands of one statement. Python's compiler recurses along a sum.
 const STATEMENT_SUMMANDS: usize = 40;
-
-/// How an operation is written.
-pub enum Form {
-    Infix(&'static str),
-    /// A function of the language.
-    Native(&'static str),
-    /// One of [`Dialect::helper`].
-    Helper(&'static str),
-}
-
-/// What is known of the operands, which decides whether the language's own operation has dio's meaning.
-#[derive(Clone, Copy)]
-pub struct Known {
-    pub left_is_natural: bool,
-    pub right_is_natural: bool,
-    /// For a power: it is not 0^0.
-    pub is_determinate: bool,
-}
-
-pub enum Statement {
-    Assign(String, String),
-    /// Fails with the message unless the value is in the domain.
-    Require(String, Domain, String),
-    /// Evaluates a call only for its errors.
-    Discard(String),
-    /// Returns the second if the first, an operand, equals 1 (`true`) or is negative (`false`).
-    ReturnIf(String, bool, String),
-}
-
-pub struct Procedure {
-    pub name: String,
-    pub parameters: Vec<String>,
-    pub statements: Vec<Statement>,
-    pub result: String,
-}
-
-impl Procedure {
-    fn locals(&self) -> Vec<&str> {
-        self.statements
-            .iter()
-            .filter_map(|statement| if let Statement::Assign(name, _) = statement { Some(name.as_str()) } else { None })
-            .collect()
-    }
-}
-
-pub trait Dialect {
-    const LANGUAGE: &'static str;
-    /// `.dio` has no local variables, so its named terms are definitions of their own.
-    const IS_SOURCE: bool = false;
-    const CALL_BRACKETS: [&'static str; 2] = ["(", ")"];
-    /// Whether a statement that goes on over several lines has to be in brackets.
-    const BRACKETS_LONG_LINES: bool = false;
-
-    fn form(prim: Prim, known: Known) -> Form;
-    fn comment(line: &str) -> String;
-    /// The definition of a helper, and the helpers that it uses.
-    fn helper(name: &str) -> (&'static str, &'static [&'static str]);
-    fn procedure(procedure: &Procedure) -> String;
-    fn is_reserved(name: &str) -> bool;
-
-    fn epilogue() -> &'static str {
-        ""
-    }
-
-    /// The name in the letters that the language allows.
-    fn spell(name: &str) -> String {
-        ascii(name)
-    }
-
-    /// What to try when a name is taken or reserved, for 1, 2, ...
-    fn variant(name: &str, number: usize) -> String {
-        if number == 1 { format!("{name}_") } else { format!("{name}_{number}") }
-    }
-
-    /// Whether to avoid a name, where the reserved ones cannot all be listed.
-    fn may_be_reserved(name: &str) -> bool {
-        Self::is_reserved(name)
-    }
-
-    fn helper_name(name: &str) -> String {
-        format!("dio_{name}")
-    }
-
-    fn number(value: &BigInt) -> String {
-        value.to_string()
-    }
-}
 
 fn take<D: Dialect>(namer: &mut Namer, wanted: &str) -> String {
     let spelt = D::spell(wanted);

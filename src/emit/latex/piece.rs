@@ -1,16 +1,6 @@
 //! Typeset material with an estimate of its size. The estimates, in points at 10pt, err on the wide side.
 
-/// How tightly a piece holds together.
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
-pub enum Binding {
-    Remainder,
-    Sum,
-    Negation,
-    Product,
-    /// It has a superscript or a `!`, or is a fraction, so it cannot be a base.
-    Power,
-    Atom,
-}
+pub use crate::emit::binding::Binding;
 
 #[derive(Clone, Debug)]
 pub struct Piece {
