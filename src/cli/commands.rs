@@ -30,7 +30,10 @@ impl Subject {
             _ => return Err(Failure::Call("give a source: a file, `-` for standard input, or -e 'text'".into())),
         };
         let words = words.map(|word| word.to_string_lossy().into_owned()).collect();
-        Ok(Subject { item: program?.item(source.def.as_deref())?, path, words, warnings_shown: Cell::new(0) })
+        let subject =
+            Subject { item: program?.item(source.def.as_deref())?, path, words, warnings_shown: Cell::new(0) };
+        subject.show_warnings();
+        Ok(subject)
     }
 
     /// Does one piece of work under a progress bar, and shows the warnings that it brought.
@@ -40,7 +43,6 @@ impl Subject {
         progress: &Progress,
         work: impl FnOnce(&Item) -> Result<T, dioterm::Error>,
     ) -> Result<T, Failure> {
-        self.show_warnings();
         let result = watching(label, progress, || work(&self.item));
         self.show_warnings();
         Ok(result?)

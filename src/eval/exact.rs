@@ -24,9 +24,9 @@ pub fn too_many_bits(bits: Tower, settings: &Settings) -> Diagnostic {
     let error = Diagnostic::limit(format!("W has about {bits} bits, and the limit is {limit}"));
     match bits > Tower::of(u64::MAX as f64) {
         true => error.hint(
-            "--max-bits raises the limit, but no computer reaches this size; `--engine direct` enumerates instead",
+            "--max-bits raises the limit, but no computer reaches this size; `--engine direct` can enumerate small ranges",
         ),
-        false => error.hint("--max-bits raises the limit; `--engine direct` enumerates instead"),
+        false => error.hint("--max-bits raises the limit; `--engine direct` can enumerate small ranges"),
     }
 }
 

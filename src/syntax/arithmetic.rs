@@ -111,7 +111,8 @@ impl Resolver<'_> {
             }
             if rule == Rule::slash {
                 let is_open = |e: &Expr| e.reads(&|slot| self.is_unknown[slot]);
-                let on_unknown = self.in_condition
+                // In a summand, `n/d` is usually exact, and `1/d` never is.
+                let on_unknown = (self.in_condition || (first.as_number().is_some() && self.floor_depth.is_none()))
                     && !self.has_warned_of_slash
                     && (is_open(&operand) || is_open(previous) || is_open(&first));
                 self.check_slash(whole, on_unknown)?;
@@ -185,6 +186,16 @@ impl Resolver<'_> {
             });
         }
         let mut value = self.primary(token)?;
+        if matches!(next_rule(tokens), Some(Rule::power | Rule::superscript | Rule::bang))
+            && matches!(&value.kind, ExprKind::Count(count) if count.summand.is_some())
+            && rule == Rule::aggregate
+        {
+            let warning =
+                Diagnostic::invalid("the summand ends at its bracket, so what follows applies to the whole sum")
+                    .at(value.span);
+            self.warnings
+                .push(warning.hint("write `sum { ... } ((e)^2)` for each term, or `(sum { ... } (e))^2` for the sum"));
+        }
         let mut seen = Vec::new();
         while let Some(postfix) = tokens.next_if(|token| matches!(token.as_rule(), Rule::bang | Rule::superscript)) {
             let span = value.span.to(self.span(&postfix));

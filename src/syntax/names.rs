@@ -194,6 +194,8 @@ impl<'a> Resolver<'a> {
         let known = variables.chain(self.visible.keys().map(String::as_str)).chain(functions.clone());
         error.hint(if name == self.item_name {
             "a definition cannot use itself: there is no recursion".to_owned()
+        } else if self.slots.iter().zip(&self.is_unknown).any(|(slot, &is_unknown)| is_unknown && slot == name) {
+            format!("the unknown `{name}` ends with its count, and a summand ends at its first closing bracket")
         } else if let Some(product) = self.as_product(name, false) {
             format!("write `{product}` for a product")
         } else if functions.into_iter().any(|function| function == name) {

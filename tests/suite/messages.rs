@@ -43,6 +43,7 @@ const SOURCES: &[(&str, i32, &str)] = &[
     ("colour_code", 2, "def f(n) = \u{1b}[1mn"),
     ("unequal_as_in_javascript", 2, "def f(n) = count { x < n : x !== 2 }"),
     ("u_below_one", 1, "def f(n) = count { x < 2 : x = 0 } with u = n - 5"),
+    ("unknown_after_its_sum", 2, "def f(n) = sum { d < n } (-1)^d"),
     ("latex_command", 2, "def f(n) = 2 \\cdot n"),
     ("unclosed_bracket", 2, "def f(n) = (n + 1"),
     ("wrong_bracket", 2, "def f(n) = count { x < (n + 1 }"),
@@ -101,6 +102,8 @@ fn warnings() {
         ("run_on_equations", "count { x < 5, y < 5 : x + y = n\n -x + y = 0 }"),
         ("negative_lower_bound", "count { -n <= x <= n : x^2 = 4 }"),
         ("remainder_as_congruence", "count { x < 7 : x^2 = n mod 7 }"),
+        ("power_after_summand", "sum { d < n } (d + 1)^2"),
+        ("reciprocal_summand", "sum { 1 <= d <= n } (1/d)"),
         ("nonnegative_unused", "count { x < n : x mod 2 = 0 } with nonnegative"),
     ] {
         let run = dio(&["eval", "-e", source, "n=2,3"]);

@@ -106,7 +106,7 @@ impl Layout {
                 .map(|axis| (Piece::digits(&(axis + 1).to_string()), has_bases(Some(axis))))
                 .collect(),
         };
-        let (mut monomial, mut sentence) = (vec![c], String::new());
+        let (mut monomial, mut sentence) = (vec![c], self.unknowns_sentence(setter));
         for (axis, (index, has_base)) in axes.into_iter().enumerate() {
             let indexed = |stem: &Piece| stem.clone().subscripted(std::slice::from_ref(&index));
             let (unknown, ratio, side) = match self.ratios.get(axis) {
@@ -121,7 +121,7 @@ impl Layout {
                     monomial.push(product.clone());
                     right.push(product.after(FACTOR, 0.0));
                     let (side, earlier_sides, names) = self.general_axis(setter, dummies);
-                    sentence = names;
+                    sentence += &names;
                     (
                         indexed(&dummies.unknown),
                         two.clone().raised(Piece::row(
@@ -142,6 +142,29 @@ impl Layout {
         }
         rows.push(Row { left: vec![self.letter("A").applied([Piece::row(monomial, Binding::Product)])], right });
         (rows, sentence)
+    }
+
+    /// Says what the letters in the monomials are.
+    fn unknowns_sentence(&self, setter: &mut Typesetter) -> String {
+        let unknowns = match self.ratios.is_empty() {
+            true => format!("{} unknowns", self.symbols.len()),
+            false => self
+                .symbols
+                .iter()
+                .map(|&symbol| format!("${}$", setter.part(symbol).tex.trim_end()))
+                .collect::<Vec<_>>()
+                .join(", "),
+        };
+        let is_shifted = self.cube.origins.iter().any(|&origin| setter.dag.as_small(origin) != Some(0));
+        let shifts = if is_shifted {
+            ";\nan unknown whose range does not begin at $0$ is shifted so that it does, and has the index $0$"
+        } else {
+            ""
+        };
+        format!(
+            "The monomials in ${}$ are those of the polynomial in {unknowns} whose zeros are counted{shifts}.\n",
+            setter.part(self.pack).tex.trim_end()
+        )
     }
 
     /// The i-th side, the product of those before it, and a sentence that says which they and the unknowns are.
