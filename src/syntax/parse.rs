@@ -47,7 +47,7 @@ pub fn too_deep(span: Span) -> Diagnostic {
 /// Bounds the parser's work, and finds brackets that do not pair up.
 fn survey(text: &str, file: u32) -> Result<()> {
     let mut open: Vec<(usize, usize)> = Vec::new();
-    let (mut symbols, mut in_word) = (0, false);
+    let (mut symbols, mut in_word, mut options) = (0, false, 0);
     for (offset, c) in code(text) {
         let here = || span_at(text, file, offset);
         let was_in_word = std::mem::replace(&mut in_word, c.is_ascii_alphanumeric() || c == '_');
@@ -56,6 +56,15 @@ fn survey(text: &str, file: u32) -> Result<()> {
         symbols += 3 * usize::from(c == ',' || OPENING.contains(&c));
         if symbols > limits::SYMBOLS {
             return Err(Diagnostic::limit(format!("the file has more than {} symbols", limits::SYMBOLS)).at(here()));
+        }
+        // An option of `with` may hold another count, which nests them with no bracket.
+        match (c, was_in_word) {
+            ('w', _) if text[offset..].starts_with("with") => options += 1,
+            ('d', false) if text[offset..].starts_with("def ") => options = 0,
+            _ => {}
+        }
+        if options > limits::DEPTH {
+            return Err(too_deep(here()));
         }
         if let Some(kind) = OPENING.iter().position(|&bracket| bracket == c) {
             open.push((kind, offset));

@@ -25,6 +25,8 @@ fn excess_is_refused() {
         (format!("def f(n) = {}1{}", "count { x < ".repeat(40), "}".repeat(40)), "counts are nested"),
         (format!("def f(n) = count {{ x < n : x{} = 1 }}", " // 2".repeat(20_000)), "deep"),
         ("def f0(n) = n\n".to_owned() + &list(20_000, "\n", |k| format!("def f{}(n) = f{k}(n) + 1", k + 1)), "deep"),
+        (format!("def f(n) = {}1", "count { x } with t = ".repeat(100_000)), "nested"),
+        (format!("def f(n) = {}1", "count { x } with t = ".repeat(9_000)), "nested"),
         (doubling, "calls"),
         (format!("def f(n) = count {{ {} }}", list(1500, ", ", |k| format!("x{k} < 1"))), "unknowns"),
         (format!("def f(n) = count {{ x < n : {} }}", list(21_000, ", ", |k| format!("x = {k}"))), "equations"),
