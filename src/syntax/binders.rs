@@ -13,6 +13,15 @@ fn as_name(expression: &Pair) -> Option<String> {
     only_child(expression).filter(|child| child.as_rule() == Rule::name).map(|name| canonical_name(name.as_str()))
 }
 
+/// An inner count may declare the same name afresh, so its names are left to it.
+fn names_outside_counts(pair: Pair) -> Vec<Pair> {
+    match pair.as_rule() {
+        Rule::name => vec![pair],
+        Rule::aggregate => Vec::new(),
+        _ => pair.into_inner().flat_map(names_outside_counts).collect(),
+    }
+}
+
 /// Whether a lower bound is written with a minus sign in front, other than in `-1 < x`.
 fn begins_negative(lower: &Bound) -> bool {
     let first = if let ExprKind::Chain(first, _) = &lower.value.kind { first } else { &lower.value };
@@ -148,7 +157,7 @@ impl Resolver<'_> {
     }
 
     fn option_value(&mut self, value: Pair, unknowns: &[Binder]) -> Result<Expr> {
-        for name in value.clone().into_inner().flatten().filter(|token| token.as_rule() == Rule::name) {
+        for name in names_outside_counts(value.clone()) {
             let written = canonical_name(name.as_str());
             if self.lookup(&written).is_none() && unknowns.iter().any(|unknown| self.slots[unknown.slot] == written) {
                 return Err(Diagnostic::invalid(format!("`t` and `u` cannot depend on the unknown `{written}`"))

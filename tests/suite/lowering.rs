@@ -32,6 +32,7 @@ fn corners_have_the_stated_meaning() {
         ("count { x, y : x*y = n + 1 }", "1 2 2 3"),
         ("count { x : x = n or 2x = n }", "1 1 2 1"),
         ("count { x : x = 0 } with t = n, u = 4n", "0 1 1 1"),
+        ("count { x : 2 | x } with t = count { x <= n }", "1 1 2 2"),
         // Found by the random programs: a remainder's range must stay when its slack falls away.
         ("count { x < 2, y <= n // x }", "1 2 3 4"),
         ("count { 2 < x < 4 : n - x <= x mod x }", "1 1 1 1"),
