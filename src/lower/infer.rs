@@ -55,11 +55,13 @@ impl Builder<'_, '_> {
             if pass.found.is_empty() {
                 let variable = &self.draft.variables[bare];
                 let name = &variable.name;
-                return Err(Diagnostic::invalid(format!("nothing bounds the unknown `{name}`"))
-                    .at(variable.span)
-                    .hint(format!(
-                        "write `{name} < ...` or `{name} <= ...`, or give every bare unknown a side with `with t = ...`"))
-.hint("a product or a divisor is bounded only by what cannot be 0, such as a parameter declared `n >= 1`"));
+                let error = Diagnostic::invalid(format!("nothing bounds the unknown `{name}`")).at(variable.span);
+                let fix = format!(
+                    "write `{name} < ...` or `{name} <= ...`, or give every bare unknown a side with `with t = ...`"
+                );
+                return Err(error.hint(fix).hint(
+                    "a product or a divisor is bounded only by what cannot be 0, such as a parameter declared `n >= 1`",
+                ));
             }
             for (var, hi) in pass.found {
                 self.draft.variables[var].hi = Some(hi);

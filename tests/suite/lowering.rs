@@ -50,6 +50,16 @@ fn corners_have_the_stated_meaning() {
     }
 }
 
+/// Above 500 monomials, u comes from a coarser bound.
+#[test]
+fn a_long_polynomial_gets_a_sound_width() {
+    let monomials: Vec<String> = (0..576).map(|k| format!("{}*x^{}*y^{}*(-2)^y", k % 7 - 3, k % 24, k / 24)).collect();
+    let item = item(&format!("count {{ x <= n, y <= n : (x - y)*({}) = 0 }}", monomials.join(" + ")));
+    let counts =
+        |chosen| outcomes(&item, "n=0..4", &engine(chosen)).into_iter().map(Result::unwrap).collect::<Vec<_>>();
+    assert_eq!(counts(Engine::Auto), counts(Engine::Direct));
+}
+
 #[test]
 fn boxes_are_small() {
     for (condition, unknowns) in [

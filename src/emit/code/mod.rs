@@ -93,11 +93,10 @@ impl<D: Dialect> Writer<'_, D> {
         prefix: &str,
     ) -> (Procedure, Vec<String>) {
         let dag = self.dag;
-        let guards: Vec<&Guard> =
-            if D::IS_SOURCE { routine.hidden_guards(dag) } else { routine.guards.iter().collect() };
         let hidden = routine.hidden_guards(dag);
-        let guards: Vec<&Guard> =
-            guards.into_iter().filter(|guard| guard.domain.is_some() || hidden.contains(guard)).collect();
+        // A `.dio` operation fails by itself; in the other languages each domain is tested first.
+        let is_printed = |guard: &&Guard| guard.domain.is_some() || hidden.contains(guard);
+        let guards = if D::IS_SOURCE { hidden } else { routine.guards.iter().filter(is_printed).collect() };
         let roots: Vec<TermId> = guards.iter().map(|guard| guard.term).chain([routine.body]).collect();
         let named = named_terms::<D>(dag, &roots, self.hints);
 
