@@ -21,6 +21,7 @@ mod lowering;
 mod messages;
 mod paper;
 mod released;
+mod released_second;
 mod saving;
 mod short;
 mod streaming;
