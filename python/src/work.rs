@@ -35,7 +35,8 @@ pub fn interruptibly<T: Send + 'static>(
     work: impl FnOnce() -> Result<T, Error> + Send + 'static,
 ) -> PyResult<T> {
     let (sender, mut receiver) = channel();
-    std::thread::Builder::new().spawn(move || sender.send(work()).is_ok())?;
+    let gauge = progress.clone();
+    std::thread::Builder::new().spawn(move || sender.send(gauge.run(work)).is_ok())?;
     loop {
         let waiting = &mut receiver;
         match py.detach(move || waiting.recv_timeout(PATIENCE)) {

@@ -12,11 +12,13 @@ use crate::limits;
 use crate::lower::{Lowered, Method, Style, lower};
 use crate::number::{Int, Native, Prim};
 use crate::passes::{Form, finish, operations};
+use crate::progress::go_on;
 use crate::syntax::ast::{self, Body, ExprKind, ItemId};
 use crate::term::{Function, TermId};
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 use std::borrow::Cow;
+use std::collections::hash_map::Entry;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 /// `explain` weighs a W up to this size, which takes milliseconds, where the size of another depends on its count.
@@ -25,6 +27,11 @@ const EXPLAIN_WEIGHS: u64 = 1 << 28;
 const MOST_WARNINGS: usize = 20;
 
 type Shared = Result<Arc<Finished>>;
+
+/// What cancelled work has left is not to be kept for the next call.
+fn unless_cancelled<T>(outcome: T) -> Result<T> {
+    go_on().map(|()| outcome)
+}
 
 /// A `def` or a `rel` of a [`Program`]. It is compiled when that is first needed.
 #[derive(Debug)]
@@ -57,8 +64,10 @@ impl Item {
         &self.program.module.items[self.id]
     }
 
+    /// Work that is cancelled ends so, whatever was made of that on the way up.
     pub(super) fn perform<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> std::result::Result<T, Error> {
-        on_large_stack(work).flatten().map_err(|error| Error::new(error, &self.program.sources))
+        let outcome = on_large_stack(work).flatten();
+        go_on().and(outcome).map_err(|error| Error::new(error, &self.program.sources))
     }
 
     pub(super) fn lowered(&self) -> Result<&Lowered> {
@@ -71,7 +80,12 @@ impl Item {
             true => shortest(module, self.id, self.method, pure),
             false => lower(module, self.id, self.method, Style::Plain),
         };
-        self.lowered[usize::from(is_apart)].get_or_init(make).as_ref().map_err(Clone::clone)
+        let kept = &self.lowered[usize::from(is_apart)];
+        let lowered = match kept.get() {
+            Some(lowered) => lowered,
+            None => unless_cancelled(make()).map(|lowered| kept.get_or_init(|| lowered))?,
+        };
+        lowered.as_ref().map_err(Clone::clone)
     }
 
     /// The same item, with its counts made into terms by another method. The default is [`Method::Auto`].
@@ -235,19 +249,18 @@ impl Item {
             Ok(Arc::new(Finished::new(finished)))
         };
         let mut finished = self.finished.lock().unwrap_or_else(PoisonError::into_inner);
-        finished.entry((form, show as usize)).or_insert_with(make).clone()
+        match finished.entry((form, show as usize)) {
+            Entry::Occupied(kept) => kept.get().clone(),
+            Entry::Vacant(place) => place.insert(unless_cancelled(make())?).clone(),
+        }
     }
 
-    /// Work that is cancelled ends so, whatever was made of that on the way up.
     pub(super) fn perform_until_cancelled<T: Send>(
         &self,
         options: &EvalOptions,
         work: impl FnOnce() -> Result<T> + Send,
     ) -> std::result::Result<T, Error> {
-        self.perform(|| {
-            let outcome = work();
-            options.progress.go_on().and(outcome)
-        })
+        options.progress.run(|| self.perform(work))
     }
 
     pub(super) fn within(&self, error: Diagnostic, numbers: &[Native]) -> Diagnostic {

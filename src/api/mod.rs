@@ -82,10 +82,11 @@ fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, Diagnos
     if HAS_LARGE_STACK.get() {
         return Ok(work());
     }
+    let gauge = crate::progress::current();
     std::thread::scope(|scope| {
         let thread = std::thread::Builder::new().stack_size(crate::limits::STACK_BYTES).spawn_scoped(scope, || {
             HAS_LARGE_STACK.set(true);
-            work()
+            gauge.run(work)
         });
         let thread = thread
             .map_err(|error| Diagnostic::limit(format!("the system refuses a thread with a large stack: {error}")))?;

@@ -4,43 +4,63 @@ use crate::bfile::{Bfile, Decimal, Entry};
 use crate::check::Tally;
 use crate::output::{Failure, print};
 use crate::subject::Subject;
-use dioterm::{Engine, Error, ErrorKind, EvalOptions, Item, Progress};
+use dioterm::{Engine, Error, ErrorKind, EvalOptions, Item, Progress, batch};
 use std::path::Path;
-use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::time::Duration;
+use std::sync::Arc;
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::time::{Duration, Instant};
 
 /// A shift is tried on so many values, and up to this size.
 const SHIFTED_VALUES: usize = 30;
 const LARGEST_SHIFT: i128 = 10;
 
-/// Runs `work` with options under which evaluations are cancelled once the time is up.
-fn for_seconds<T>(seconds: u32, options: &EvalOptions, engine: Engine, work: impl FnOnce(&EvalOptions) -> T) -> T {
-    let mut options = options.clone();
-    (options.engine, options.progress) = (engine, Progress::default());
-    // Dropping `running` wakes the timer. Without a timer, only the limits end the work.
-    let (progress, (running, finished)) = (options.progress.clone(), channel::<()>());
-    let _ = std::thread::Builder::new().spawn(move || {
-        if finished.recv_timeout(Duration::from_secs(seconds.into())) == Err(RecvTimeoutError::Timeout) {
-            progress.cancel();
-        }
-    });
-    let result = work(&options);
-    drop(running);
-    result
+/// Evaluates the item on a thread of its own until the time is up. One product of two long numbers cannot be cancelled,
+/// so nobody waits for that thread.
+struct Timed {
+    indices: Sender<i128>,
+    values: Receiver<Result<String, Error>>,
+    progress: Progress,
+    end: Instant,
 }
 
-fn value(item: &Item, index: i128, options: &EvalOptions) -> Result<String, Error> {
-    item.eval(&item.at([index])?, options)
+impl Timed {
+    fn start(item: Arc<Item>, options: &EvalOptions, engine: Engine, seconds: u32) -> Result<Timed, Failure> {
+        let mut options = options.clone();
+        (options.engine, options.progress) = (engine, Progress::default());
+        let (progress, (indices, asked), (answers, values)) = (options.progress.clone(), channel(), channel());
+        let serve = move || {
+            let value = |index: i128| item.eval(&item.at([index])?, &options);
+            if let Err(error) = batch(|| asked.into_iter().try_for_each(|index| answers.send(value(index)).ok())) {
+                let _ = answers.send(Err(error));
+            }
+        };
+        let refused = |error| Failure::Limit(format!("the system refuses a thread: {error}"));
+        std::thread::Builder::new().spawn(serve).map_err(refused)?;
+        Ok(Timed { indices, values, progress, end: Instant::now() + Duration::from_secs(seconds.into()) })
+    }
+
+    /// None once the time is up.
+    fn value(&self, index: i128) -> Option<Result<String, Error>> {
+        let left = self.end.checked_duration_since(Instant::now())?;
+        let _ = self.indices.send(index);
+        self.values.recv_timeout(left).ok()
+    }
+}
+
+impl Drop for Timed {
+    fn drop(&mut self) {
+        self.progress.cancel();
+    }
 }
 
 /// What to do if the b-file has the same values at other indices.
-fn shift_hint(item: &Item, file: &Bfile, options: &EvalOptions) -> Option<String> {
+fn shift_hint(item: &Item, file: &Bfile, values: &Timed) -> Option<String> {
     let (name, parameter) = (item.name(), &item.parameters()[0]);
     let (first, tried) = (i128::from(file.entries().next()?.index), file.entries().take(SHIFTED_VALUES));
     let tried: Vec<Entry> = tried.collect();
     let agrees = |entry: &Entry, shift: i128| {
-        value(item, i128::from(entry.index) + shift, options)
-            .is_ok_and(|value| Decimal::of(&value) == Some(entry.value))
+        let value = values.value(i128::from(entry.index) + shift).and_then(Result::ok);
+        value.is_some_and(|value| Decimal::of(&value) == Some(entry.value))
     };
     let mut shifts = (1..=LARGEST_SHIFT).flat_map(|size| [size, -size]).chain([-first, 1 - first]);
     let shift =
@@ -68,40 +88,40 @@ impl Comparison<'_> {
             item.parameters()[0],
             self.file.name
         );
-        Failure::Mismatch(
-            message,
-            for_seconds(self.seconds, self.options, engine, |options| shift_hint(item, &self.file, options))
-                .into_iter()
-                .collect(),
-        )
+        let hint = self.timed(engine).ok().and_then(|values| shift_hint(item, &self.file, &values));
+        Failure::Mismatch(message, hint.into_iter().collect())
+    }
+
+    fn timed(&self, engine: Engine) -> Result<Timed, Failure> {
+        Timed::start(self.subject.item.clone(), self.options, engine, self.seconds)
+    }
+
+    /// Why it stops at this entry; none if it has the entry's value.
+    fn stop(&self, what: &str, values: &Timed, entry: Entry, engine: Engine) -> Result<Option<String>, Failure> {
+        match values.value(entry.index.into()) {
+            None => Ok(Some(format!("its {} s were up; --seconds gives more", self.seconds))),
+            Some(Ok(value)) => match Decimal::of(&value).filter(|&value| value != entry.value) {
+                Some(other) => Err(self.mismatch(what, format!("gives {other}"), entry, engine)),
+                None => Ok(None),
+            },
+            Some(Err(error)) if error.kind() == ErrorKind::Undefined => {
+                Err(self.mismatch(what, format!("is undefined ({})", error.message()), entry, engine))
+            }
+            Some(Err(error)) if error.kind() == ErrorKind::Limit => Ok(Some(error.message().to_owned())),
+            Some(Err(error)) => Err(error.into()),
+        }
     }
 
     /// Says how far it agrees, and returns the number of those values.
     fn follow(&self, what: &str, engine: Engine) -> Result<u64, Failure> {
-        let (Comparison { subject, file, seconds, .. }, mut agreed) = (self, 0);
-        let stop = for_seconds(*seconds, self.options, engine, |options| {
-            for entry in file.entries() {
-                match value(&subject.item, entry.index.into(), options) {
-                    Ok(value) => match Decimal::of(&value).filter(|&value| value != entry.value) {
-                        Some(other) => return Err(self.mismatch(what, format!("gives {other}"), entry, engine)),
-                        None => agreed += 1,
-                    },
-                    Err(error) if error.kind() == ErrorKind::Undefined => {
-                        return Err(self.mismatch(what, format!("is undefined ({})", error.message()), entry, engine));
-                    }
-                    Err(error) if error.kind() == ErrorKind::Limit => {
-                        return Ok(Some((entry.index, error.message().to_owned())));
-                    }
-                    Err(error) if error.kind() == ErrorKind::Cancelled => {
-                        return Ok(Some((entry.index, format!("its {seconds} s were up; --seconds gives more"))));
-                    }
-                    Err(error) => return Err(error.into()),
-                }
-            }
-            Ok(None)
+        let (Comparison { subject, file, .. }, values, mut agreed) = (self, self.timed(engine)?, 0);
+        let stop = file.entries().find_map(|entry| {
+            let reason = self.stop(what, &values, entry, engine).transpose();
+            agreed += u64::from(reason.is_none());
+            Some(reason?.map(|reason| (entry.index, reason)))
         });
         subject.show_warnings();
-        let (stop, parameter) = (stop?, &subject.item.parameters()[0]);
+        let (stop, parameter) = (stop.transpose()?, &subject.item.parameters()[0]);
         let indices = || file.entries().take(agreed as usize).map(|entry| entry.index);
         let (name, length) = (&file.name, file.length);
         let reach =

@@ -6,9 +6,10 @@ use crate::output::{Failure, report, uses_color};
 use dioterm::{Arguments, Edition, EvalOptions, Item};
 use std::cell::Cell;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 pub struct Subject {
-    pub item: Item,
+    pub item: Arc<Item>,
     /// The files that were read, with `-` for standard input.
     pub files: Vec<PathBuf>,
     pub words: Vec<String>,
@@ -32,7 +33,7 @@ impl Subject {
         let files = path.into_iter().chain(program.files().map(PathBuf::from)).collect();
         let item = program.item(source.def.as_deref())?.with_method(source.method.into());
         let subject = Subject {
-            item: if source.short { item.shortened() } else { item },
+            item: Arc::new(if source.short { item.shortened() } else { item }),
             files,
             words,
             warnings_shown: Cell::new(0),

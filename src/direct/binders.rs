@@ -127,7 +127,6 @@ impl Direct<'_> {
         for n in *first..=last {
             earlier.iter().for_each(|&(slot, lag)| assignment[slot] = latest[lag as usize - 1].clone());
             (assignment[*index], self.calls) = (Native::natural(n).into(), calls);
-            self.progress.go_on()?;
             let value = self.value(body, assignment)?;
             self.spend(value.known().map_or(0, |value| value.bit_length() / 1024))?;
             latest.pop_back();

@@ -47,7 +47,7 @@ impl<'m> Direct<'m> {
 
     pub(super) fn spend(&mut self, points: u64) -> Result<()> {
         self.points = self.points.saturating_add(points);
-        if self.points > limits::POINTS { Err(too_many_points()) } else { Ok(()) }
+        if self.points > limits::POINTS { Err(too_many_points()) } else { self.progress.go_on() }
     }
 
     /// Evaluates all that does not depend on the unknowns, since a fault there is an error and not a lost point.

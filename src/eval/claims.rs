@@ -4,6 +4,7 @@
 use crate::error::{Diagnostic, ErrorKind, Result};
 use crate::limits;
 use crate::number::{Int, Prim, SizeLimit};
+use crate::progress::go_on;
 use crate::term::{Cube, Factor, Shape};
 
 /// Points that are tried before the search, which can spend all its steps in a corner where the claim barely holds.
@@ -99,7 +100,7 @@ impl<I: Int> Search<'_, I> {
     }
 
     fn bounds(&mut self, region: &Region<I>) -> Bounds<I> {
-        self.try_bounds(region).inspect_err(|error| debug_assert_eq!(error.kind, ErrorKind::Limit)).ok()
+        self.try_bounds(region).inspect_err(|error| debug_assert_ne!(error.kind, ErrorKind::Undefined)).ok()
     }
 
     fn is_clear(&self, bounds: &Bounds<I>) -> bool {
@@ -158,7 +159,7 @@ impl<I: Int> Search<'_, I> {
             if samples_at.take_if(|steps| self.steps > *steps || is_crowded).is_some() && self.worst.is_none() {
                 self.sample(&whole);
             }
-            if self.steps > limits::CLAIM_STEPS || is_crowded {
+            if self.steps > limits::CLAIM_STEPS || is_crowded || go_on().is_err() {
                 return false;
             }
             let axis = (0..region.len()).max_by_key(|&axis| region[axis].1.minus(&region[axis].0)).unwrap_or(0);

@@ -83,7 +83,6 @@ impl<I: Int> Semantics for Exact<I> {
     }
 
     fn apply(&mut self, prim: Prim, operands: &[&I]) -> Result<I> {
-        self.settings.progress.go_on()?;
         prim.apply(operands, self.size_limit())
     }
 

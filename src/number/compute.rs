@@ -1,8 +1,10 @@
 //! The value of each operation, with its size estimated first.
 
 use super::progression::scaled_progression;
+use super::stepwise;
 use super::{Int, Prim, SizeLimit, Tower, mod_by_ones};
 use crate::error::{Diagnostic, Result};
+use crate::progress::go_on;
 
 impl Prim {
     /// The commonest cases, which need no estimate.
@@ -24,6 +26,7 @@ impl Prim {
         if let Some(value) = self.on_words(operands).filter(|_| size_limit.bits >= 128) {
             return Ok(I::of(value));
         }
+        go_on()?;
         let lengths = operands.iter().map(|operand| operand.bit_length());
         let bits = if self == Prim::Mul { lengths.sum() } else { lengths.max().unwrap_or(0) };
         if !matches!(self, Prim::Hw | Prim::Bitlen | Prim::Nu2) {
@@ -50,7 +53,7 @@ impl Prim {
             Prim::Pow => power(a, b(), size_limit)?,
             Prim::Factorial => {
                 let n = Tower::of_int(a);
-                I::factorial_of(word(a, n.times(n.log2()), size_limit)?)
+                stepwise::factorial(word(a, n.times(n.log2()), size_limit)?)?
             }
             Prim::Binomial if b() > a => I::of(0),
             Prim::Binomial => {
@@ -115,7 +118,7 @@ fn power<I: Int>(base: &I, exponent: &I, size_limit: SizeLimit) -> Result<I> {
     let bits = power_bits(base, exponent);
     match (base.exact_log2(), exponent.as_u64()) {
         (Some(log), Some(count)) if bits <= Tower::of(size_limit.bits as f64) => Ok(I::of(1).shifted_up(log * count)),
-        _ => Ok(base.power(word(exponent, bits, size_limit)?)),
+        _ => stepwise::power(base, word(exponent, bits, size_limit)?),
     }
 }
 
@@ -131,5 +134,5 @@ pub fn power_mod<I: Int>(base: &I, exponent: &I, modulus: &I, size_limit: SizeLi
     // The window method keeps a table of powers, which grows with the exponent to 512 entries.
     size_limit.fit(modulus.bit_length() as f64 * (exponent.bit_length() as f64 / 16.0).clamp(4.0, 64.0))?;
     let positive = modulus.absolute();
-    Ok(base.floor_mod(&positive).modular_power(exponent, &positive).floor_mod(modulus))
+    Ok(stepwise::modular_power(&base.floor_mod(&positive), exponent, &positive)?.floor_mod(modulus))
 }

@@ -9,6 +9,7 @@ mod operation;
 mod portable;
 pub mod progression;
 mod size_limit;
+mod stepwise;
 mod tower;
 
 use crate::memory::Counted;

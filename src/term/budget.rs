@@ -3,6 +3,7 @@
 use crate::error::{Diagnostic, Result};
 use crate::limits;
 use crate::memory;
+use crate::progress::go_on;
 
 #[derive(Clone, Debug, Default)]
 pub struct Budget {
@@ -25,7 +26,7 @@ impl Budget {
 
     pub fn check(&self) -> Result<()> {
         if self.products <= limits::PRODUCTS {
-            return Ok(());
+            return go_on();
         }
         let hint = "split a long equation into shorter ones; if left - right is never negative, `with nonnegative` \
                     saves squaring it";
@@ -37,6 +38,7 @@ impl Budget {
     pub fn hold(&self, entries: usize) -> Result<()> {
         /// With the tables around it, and the copy that a pass makes.
         const ENTRY_BYTES: u64 = 800;
+        go_on()?;
         match entries {
             ..1000 => Ok(()),
             _ => memory::admit(entries as u64 * ENTRY_BYTES, *self.free.get_or_init(|| memory::headroom().bytes)),

@@ -24,6 +24,7 @@ mod released;
 mod released_second;
 mod saving;
 mod short;
+mod stopping;
 mod streaming;
 mod targets;
 mod typed;
