@@ -144,6 +144,10 @@ pub fn compare(subject: &Subject, path: &Path, options: &EvalOptions, seconds: u
         return Err(Failure::Call(format!("--against takes its arguments from the b-file, and no `{word}`")));
     }
     let comparison = Comparison { subject, file: Bfile::read(path)?, options, seconds };
+    if let Some((count, first)) = comparison.file.gaps {
+        let others = if count > 1 { format!(", and so are {} more like it", count - 1) } else { String::new() };
+        print(&format!("line {first} of {} has no known value, and is skipped{others}\n", comparison.file.name))?;
+    }
     let (by_definition, by_term) =
         (comparison.follow("the definition", Engine::Direct)?, comparison.follow("the term", Engine::Auto)?);
     match by_definition.max(by_term) {

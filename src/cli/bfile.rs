@@ -1,7 +1,7 @@
 //! Reads the OEIS's b-files: a line `n a(n)` for each value.
 
 use crate::output::Failure;
-use std::io::Read;
+use std::io::{ErrorKind, Read};
 use std::path::Path;
 
 /// The longest b-files have a few dozen megabytes.
@@ -43,48 +43,113 @@ pub struct Entry<'e> {
     pub value: Decimal<'e>,
 }
 
+/// What a line that is not blank says.
+enum Line<'l> {
+    Value(Entry<'l>),
+    /// An index whose value is not known, as in `30 ?`.
+    Gap,
+    Malformed,
+}
+
 pub struct Bfile {
     pub name: String,
-    text: String,
+    /// UTF-8, but for comments, which may be in any encoding.
+    bytes: Vec<u8>,
     pub length: u64,
+    /// How many lines have no value, and the first of them.
+    pub gaps: Option<(u64, usize)>,
+}
+
+/// Grows the list by as much as is read, so that a want of memory is an error.
+fn read_all(mut reader: impl Read) -> std::io::Result<Vec<u8>> {
+    let (mut bytes, mut chunk) = (Vec::new(), vec![0; 1 << 20]);
+    while bytes.len() as u64 <= MOST_BYTES {
+        let length = match reader.read(&mut chunk) {
+            Ok(0) => break,
+            Err(error) if error.kind() == ErrorKind::Interrupted => continue,
+            length => length?,
+        };
+        bytes.try_reserve_exact(length)?;
+        bytes.extend(&chunk[..length]);
+    }
+    Ok(bytes)
+}
+
+/// Turns UTF-16 with a byte-order mark into UTF-8, in place: only signs and spaces matter beside ASCII.
+fn narrow(bytes: &mut Vec<u8>) {
+    let unit = match bytes[..] {
+        [0xff, 0xfe, ..] => u16::from_le_bytes,
+        [0xfe, 0xff, ..] => u16::from_be_bytes,
+        _ => return,
+    };
+    for place in 0..bytes.len() / 2 {
+        bytes[place] = match char::from_u32(unit([bytes[2 * place], bytes[2 * place + 1]]).into()) {
+            Some(c) if c.is_ascii() => c as u8,
+            Some(c) if is_space(c) => b' ',
+            Some('−') => b'-',
+            _ => 0xff,
+        };
+    }
+    bytes.truncate(bytes.len() / 2);
+}
+
+fn is_space(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '\u{feff}' | '\u{1a}')
+}
+
+fn read_line(bytes: &[u8], line: usize) -> Option<Line<'_>> {
+    let Ok(text) = std::str::from_utf8(bytes.split(|&byte| byte == b'#').next()?) else { return Some(Line::Malformed) };
+    let mut words = text.split(is_space).filter(|word| !word.is_empty());
+    let index = Some(words.next()?).filter(|word| word.len() < 64).and_then(|word| word.replace('−', "-").parse().ok());
+    let Some((index, word)) = index.zip(words.next()) else { return Some(Line::Malformed) };
+    let is_doubt = |word: &str| word.ends_with('?') || word.starts_with(['?', '<', '>', '≤', '≥']);
+    Some(match (Decimal::of(word), words.next()) {
+        (Some(value), None) => Line::Value(Entry { line, index, value }),
+        (_, next) if is_doubt(word) || next.is_some_and(is_doubt) || word.eq_ignore_ascii_case("unknown") => Line::Gap,
+        _ => Line::Malformed,
+    })
 }
 
 impl Bfile {
     pub fn read(path: &Path) -> Result<Bfile, Failure> {
-        let (name, mut bytes) = (path.to_string_lossy().replace(char::is_control, "?"), Vec::new());
+        let name = path.to_string_lossy().replace(char::is_control, "?");
         let read = match path.as_os_str() == "-" {
-            true => std::io::stdin().take(MOST_BYTES + 1).read_to_end(&mut bytes),
-            false => std::fs::File::open(path).and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes)),
+            true => read_all(std::io::stdin()),
+            false => std::fs::File::open(path).and_then(read_all),
         };
-        if read.map_err(|error| Failure::Call(format!("cannot read {name}: {error}")))? as u64 > MOST_BYTES {
+        let mut bytes = read.map_err(|error| match error.kind() {
+            ErrorKind::OutOfMemory => Failure::Limit(format!("{name} does not fit the memory")),
+            _ => Failure::Call(format!("cannot read {name}: {error}")),
+        })?;
+        if bytes.len() as u64 > MOST_BYTES {
             return Err(Failure::Limit(format!("{name} has more than {} MiB", MOST_BYTES >> 20)));
         }
-        // This follows a byte-order mark. Comments may be in any encoding.
-        let text = encoding_rs::UTF_8.decode(&bytes).0.into_owned();
-        let mut file = Bfile { name, text, length: 0 };
-        let malformed =
-            |line| Failure::Call(format!("line {line} of {} is not an index and a value, such as `12 6`", file.name));
-        let length = file.lines().try_fold(0, |length, entry| entry.map(|_| length + 1)).map_err(malformed)?;
-        if length == 0 {
-            return Err(Failure::Call(format!("{} has no values", file.name)));
+        narrow(&mut bytes);
+        let (mut length, mut gaps) = (0, None);
+        for (number, line) in lines(&bytes) {
+            match line {
+                Line::Value(_) => length += 1,
+                Line::Gap => gaps.get_or_insert((0, number)).0 += 1,
+                Line::Malformed => {
+                    let message = format!("line {number} of {name} is not an index and a value, such as `12 6`");
+                    return Err(Failure::Call(message));
+                }
+            }
         }
-        file.length = length;
-        Ok(file)
-    }
-
-    /// An error is the number of its line.
-    fn lines(&self) -> impl Iterator<Item = Result<Entry<'_>, usize>> {
-        let lines = self.text.lines().flat_map(|line| line.split('\r')).zip(1..);
-        lines.filter_map(|(text, line)| {
-            let is_gap = |c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{1a}');
-            let mut words = text.split('#').next()?.split(is_gap).filter(|word| !word.is_empty());
-            let index = words.next()?.replace('−', "-").parse().ok();
-            let value = words.next().and_then(Decimal::of).filter(|_| words.next().is_none());
-            Some(index.zip(value).map(|(index, value)| Entry { line, index, value }).ok_or(line))
-        })
+        if length == 0 {
+            return Err(Failure::Call(format!("{name} has no values")));
+        }
+        Ok(Bfile { name, bytes, length, gaps })
     }
 
     pub fn entries(&self) -> impl Iterator<Item = Entry<'_>> {
-        self.lines().flatten()
+        lines(&self.bytes).filter_map(|(_, line)| if let Line::Value(entry) = line { Some(entry) } else { None })
     }
+}
+
+/// Each with its number.
+fn lines(bytes: &[u8]) -> impl Iterator<Item = (usize, Line<'_>)> {
+    let lines = bytes.split(|&byte| byte == b'\n').map(|line| line.strip_suffix(b"\r").unwrap_or(line));
+    let numbered = lines.flat_map(|line| line.split(|&byte| byte == b'\r')).zip(1..);
+    numbered.filter_map(|(bytes, number)| Some((number, read_line(bytes, number)?)))
 }

@@ -1,6 +1,7 @@
 //! `dio check --against`, and the arguments that need not be given.
 
-use crate::harness::{Run, dio, dio_line, dio_reading};
+use crate::harness::{DIO, Run, dio, dio_line, dio_reading, run};
+use std::process::Command;
 
 fn against(source: &str, bfile: impl AsRef<[u8]>, flags: &[&str]) -> Run {
     dio_reading(&[&["check", "-e", source, "--against", "-"], flags].concat(), bfile.as_ref())
@@ -26,6 +27,24 @@ fn a_b_file_is_read_as_it_really_is() {
     }
     against(TAU, "# nothing\n", &[]).failure(2);
     against("a + b", "1 1\n", &[]).failure(2);
+}
+
+#[test]
+fn a_line_with_no_known_value_is_skipped_and_named() {
+    let report = against(TAU, "1 1\n2 2\n3 ?\n4 3\n5 > 10^9\n6 unknown\n7 2?\n8 4\n", &["--strict"]).success();
+    assert!(report.starts_with("line 3 of - has no known value, and is skipped, and so are 3 more like it\n"), "{report}");
+    assert!(report.ends_with("\n4 passed\n"), "{report}");
+    assert_eq!(against(TAU, "1 1\n2 ?\n3 3\n", &[]).status, 1);
+}
+
+#[test]
+fn a_b_file_of_garbage_is_refused_in_little_memory() {
+    for (limit, status) in [(2_000_000, 2), (450_000, 3)] {
+        let script = format!(
+            "ulimit -v {limit}; head -c 250000000 /dev/zero | tr '\\0' '\\377' | \"$0\" check -e n --against -"
+        );
+        run(Command::new("bash").args(["-c", &script, DIO]), b"").failure(status);
+    }
 }
 
 #[test]
