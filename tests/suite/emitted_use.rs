@@ -69,6 +69,13 @@ fn maple_assigns_no_protected_name() {
     assert!(dio(&["compile", "-e", &source, "--to", "maple", "--name", "F"]).success().contains("\nF_inner := proc"));
 }
 
+/// `Bits:-Settings(defaultbits = 32)` would cut a table short. This too is read, and not run.
+#[test]
+fn maple_states_the_bits_of_each_bitwise_and() {
+    let code = item("bitand(a, b)").compile(&target(Target::Maple)).unwrap();
+    assert!(code.contains("Bits[And](a, b, 'bits' = dio_bitlen(a + b) + 1)") && code.contains("\ndio_bitlen := "), "{code}");
+}
+
 #[test]
 fn a_power_in_a_dividend_is_never_formed() {
     let sources = ["(2^(2^n) + 1) mod 641", "((3*5^(2^n) - 2^(3^n)) // 7) mod 1000", "(2^(2^n) + 1)^n mod 7"];

@@ -186,11 +186,12 @@ const NU2: Helper = helper("nu2", "dio_nu2 := proc(n) dio_bitlen(igcd(n, 2^dio_b
 const BITAND: Helper = helper(
     "bitand",
     "# The bitwise and. Giac has `bitand`, which Maple leaves as it is.
+# Without `bits`, Maple would keep only as many as Bits:-Settings says.
 dio_bitand := proc(a, b)
     if bitand(3, 5) = 1 then return bitand(a, b); end if;
-    return Bits[And](a, b);
+    return Bits[And](a, b, 'bits' = dio_bitlen(a + b) + 1);
 end proc:",
-    &[],
+    &[&BITLEN],
 );
 
 const ISQRT: Helper = helper(
