@@ -28,14 +28,17 @@ impl Lowering<'_> {
         cube::lower(ring, self, &closed)
     }
 
-    /// Runs a method that may be given up. What it has spent is then not held against the rest of the program.
+    /// Runs a method that may be given up. What it has spent and built is then not held against the rest of the program.
     fn attempt<T, E>(
         &mut self,
         ring: &mut Ring,
         work: impl FnOnce(&mut Self, &mut Ring) -> std::result::Result<T, E>,
     ) -> std::result::Result<T, E> {
-        let budget = ring.dag.budget.clone();
-        work(self, ring).inspect_err(|_| ring.dag.budget = budget)
+        let (budget, size) = (ring.dag.budget.clone(), ring.dag.size());
+        work(self, ring).inspect_err(|_| {
+            ring.dag.budget = budget;
+            ring.dag.budget.abandoned += ring.dag.size() - size;
+        })
     }
 
     fn grows_too_fast(&mut self, ring: &Ring, cubes: &[CubeRecord], layered: &Layered) -> bool {
@@ -60,14 +63,19 @@ impl Lowering<'_> {
             return self.cube(ring, aggregate).map(|cube| as_cube(cube, None));
         }
         // The cube comes first, so that where it is kept, its term is what `--method cube` gives.
-        let competes = self.method == Method::Auto && !is_nested(&ring.dag, aggregate);
+        let is_nested = is_nested(&ring.dag, aggregate);
+        let competes = self.method == Method::Auto && !is_nested;
         let cube = competes.then(|| self.attempt(ring, |this, ring| this.cube(ring, aggregate)));
         if let Some(Err(error)) =
             cube.as_ref().filter(|cube| cube.as_ref().is_err_and(|error| error.kind != ErrorKind::Limit))
         {
             return Err(error.clone());
         }
-        let layered = self.attempt(ring, |this, ring| layers::lower(ring, this, aggregate, false));
+        let mut layered = self.attempt(ring, |this, ring| layers::lower(ring, this, aggregate, false));
+        // A cube around a count takes long to expand and can never be evaluated, so even long axes are better.
+        if is_nested && matches!(layered, Err(Failure::NoTable { .. })) {
+            layered = self.attempt(ring, |this, ring| layers::lower(ring, this, aggregate, true));
+        }
         match (layered, cube) {
             (Ok(layered), Some(Ok(cube))) if !self.grows_too_fast(ring, &cube.1, &layered) => Ok(as_cube(cube, None)),
             (Ok(layered), _) => Ok(self.keep(layered)),
@@ -78,7 +86,7 @@ impl Lowering<'_> {
                 };
                 match cube.unwrap_or_else(|| self.attempt(ring, |this, ring| this.cube(ring, aggregate))) {
                     // Such tables cannot be evaluated either, but their term is short enough to print.
-                    Err(error) if error.kind == ErrorKind::Limit => {
+                    Err(error) if error.kind == ErrorKind::Limit && !is_nested => {
                         layers::lower(ring, self, aggregate, true).map(|layered| self.keep(layered)).or(Err(error))
                     }
                     cube => cube.map(|cube| as_cube(cube, Some(cause))),

@@ -9,6 +9,8 @@ use crate::progress::go_on;
 pub struct Budget {
     products: u64,
     depth: usize,
+    /// The nodes that work which was given up has left in the graph. They take memory, but are no part of the term.
+    pub abandoned: usize,
     /// The bytes that were free when the work first grew large.
     free: std::sync::OnceLock<u64>,
 }

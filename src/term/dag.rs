@@ -187,10 +187,15 @@ impl Dag {
         self.check_room_for(0)
     }
 
+    /// Its nodes, and a little for each operand.
+    pub fn size(&self) -> usize {
+        self.graph.node_count() + self.graph.edge_count() / 8
+    }
+
     pub fn check_room_for(&self, nodes: usize) -> Result<()> {
-        match self.graph.node_count() + self.graph.edge_count() / 8 + nodes > limits::NODES {
+        match self.size() + nodes > limits::NODES + self.budget.abandoned.min(limits::NODES) {
             true => Err(Diagnostic::limit(format!("the term has more than {} nodes", limits::NODES))),
-            false => self.budget.hold(self.graph.node_count() + self.graph.edge_count() / 8 + nodes),
+            false => self.budget.hold(self.size() + nodes),
         }
     }
 

@@ -32,7 +32,10 @@ fn a_b_file_is_read_as_it_really_is() {
 #[test]
 fn a_line_with_no_known_value_is_skipped_and_named() {
     let report = against(TAU, "1 1\n2 2\n3 ?\n4 3\n5 > 10^9\n6 unknown\n7 2?\n8 4\n", &["--strict"]).success();
-    assert!(report.starts_with("line 3 of - has no known value, and is skipped, and so are 3 more like it\n"), "{report}");
+    assert!(
+        report.starts_with("line 3 of - has no known value, and is skipped, and so are 3 more like it\n"),
+        "{report}"
+    );
     assert!(report.ends_with("\n4 passed\n"), "{report}");
     assert_eq!(against(TAU, "1 1\n2 ?\n3 3\n", &[]).status, 1);
 }

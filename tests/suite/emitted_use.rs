@@ -73,7 +73,10 @@ fn maple_assigns_no_protected_name() {
 #[test]
 fn maple_states_the_bits_of_each_bitwise_and() {
     let code = item("bitand(a, b)").compile(&target(Target::Maple)).unwrap();
-    assert!(code.contains("Bits[And](a, b, 'bits' = dio_bitlen(a + b) + 1)") && code.contains("\ndio_bitlen := "), "{code}");
+    assert!(
+        code.contains("Bits[And](a, b, 'bits' = dio_bitlen(a + b) + 1)") && code.contains("\ndio_bitlen := "),
+        "{code}"
+    );
 }
 
 #[test]

@@ -132,3 +132,12 @@ fn factorials_and_powers_of_two_unknowns_have_tables() {
         );
     }
 }
+
+/// The inner count needs a long axis, and a cube around it would pass the limit on nodes.
+#[test]
+fn a_nested_count_takes_long_axes_and_tries_no_cube() {
+    let monotone =
+        "count { s < 2^(2^n) : forall { x, y < 2^n : bitand(x, y) = x } ((s // 2^x) mod 2 <= (s // 2^y) mod 2) }";
+    let source = format!("a(m) = Sum_{{n=0..m}} {monotone}");
+    assert_eq!(dio(&["eval", "-e", &source, "m=0..2", "--format", "json"]).values(), "2 5 11");
+}
