@@ -3,6 +3,8 @@
 
 /// Bits of a W.
 pub const W_BITS: u64 = 1 << 42;
+/// Bits of a W, whatever `--max-bits` says.
+pub const MOST_W_BITS: u64 = 1 << 62;
 /// Bits of a W that `check` streams.
 pub const CHECK_W_BITS: u64 = 1 << 36;
 /// Bits of a W that `check` also computes node by node; fewer in a term of over 64 nodes.
@@ -40,6 +42,8 @@ pub const COUNT_NESTING: usize = 32;
 pub const DEPTH: usize = 10_000;
 /// Index of a first value of a recurrence.
 pub const RECURRENCE: u64 = 200;
+/// Order of a recurrence: the steps that it reaches back.
+pub const ORDER: u64 = 200;
 /// Calls of definitions for one value.
 pub const CALLS: usize = 1_000_000;
 /// Unknowns of a count, witnesses included.
@@ -59,6 +63,8 @@ pub const PRODUCTS: u64 = if cfg!(fuzzing) { 30_000 } else { 2_000_000 };
 pub const BOUND_STEPS: u32 = 1_000_000;
 /// Nodes of the term's graph.
 pub const NODES: usize = 1_500_000;
+/// Nodes that `--short` tries all its rewrites on, over all rounds; after that it only tidies the term.
+pub const SHORTENED_NODES: usize = 4000;
 /// Text of the parts of a W that is printed as one expression.
 pub const EXPRESSION_BYTES: usize = 64 << 20;
 /// Stack that the library reserves for its work.

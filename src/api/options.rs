@@ -61,7 +61,7 @@ impl EvalOptions {
             streams: matches!(self.engine, Engine::Auto | Engine::Stream),
             verifies_claims: !self.unchecked,
             threads: 1 + spare_threads.min(threads as u64 - 1) as usize,
-            max_bits: self.max_bits.unwrap_or(default_bits).min(1 << 62),
+            max_bits: self.max_bits.unwrap_or(default_bits).min(crate::limits::MOST_W_BITS),
             max_memory,
             progress: self.progress.clone(),
         }

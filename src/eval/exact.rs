@@ -22,7 +22,7 @@ pub struct Exact<I> {
 pub fn too_many_bits(what: &str, bits: Tower, settings: &Settings) -> Diagnostic {
     let limit = Tower::of(settings.max_bits as f64);
     let error = Diagnostic::limit(format!("{what} has about {bits} bits, and the limit is {limit}"));
-    match bits > Tower::of(u64::MAX as f64) {
+    match bits > Tower::of(crate::limits::MOST_W_BITS as f64) {
         true => error.hint(
             "--max-bits raises the limit, but no computer reaches this size; `--engine direct` can enumerate small ranges",
         ),

@@ -1,7 +1,9 @@
 //! A name with brackets after it: a definition, a built-in, or a function of the library.
 
 use super::ast::{Body, Expr, ExprKind, ItemId, RadicalKind};
+use super::editions::Edition;
 use super::names::{Resolver, canonical_name};
+use super::pairs::names_in;
 use super::parse::Pair;
 use crate::error::{Diagnostic, Result, Span, plural};
 use crate::limits;
@@ -35,6 +37,21 @@ impl Resolver<'_> {
     pub fn item_called(&self, name: &str) -> Option<ItemId> {
         let is_hidden = || self.lookup(name).is_some() || name == self.item_name;
         self.visible.get(name).or_else(|| self.library.get(name).filter(|_| !is_hidden())).copied()
+    }
+
+    /// Whether the name is that of a built-in or of an item.
+    pub fn is_function(&self, name: &str) -> bool {
+        self.item_called(name).is_some()
+            || Prim::functions().any(|prim| prim.name() == name)
+            || SPECIAL.contains(&name)
+            || name.starts_with("log")
+            || name == "ln"
+    }
+
+    /// Whether `name(inside)` is a variable before a bracket. In a lone expression, `n(n + 1)` may be the first use of n.
+    pub fn is_variable_before(&self, name: &str, inside: Option<&Pair>) -> bool {
+        let is_free = || inside.into_iter().flat_map(names_in).any(|own| own == name) && !self.is_function(name);
+        self.lookup(name).is_some() || (self.free.is_some() && is_free())
     }
 
     pub fn check_arity(&self, id: ItemId, given: usize, span: Span) -> Result<()> {
@@ -83,11 +100,14 @@ impl Resolver<'_> {
             let arguments = self.arguments(list)?;
             return self.earlier_value(&arguments, span);
         }
-        if self.lookup(&name).is_some() {
+        if self.is_variable_before(&name, list.as_ref()) {
             let inside = list.map_or(String::new(), |list| self.quote(self.span(&list)));
-            return Err(Diagnostic::invalid(format!("`{name}` is a variable, not a function"))
+            let mut error = Diagnostic::invalid(format!("`{name}` is a variable, not a function"))
                 .at(span)
-                .hint(format!("write `{name}*({inside})` for a product")));
+                .hint(format!("write `{name}*({inside})` for a product"));
+            let other_way = "or begin the source with `edition 2`, which reads this as a product";
+            error.hints.extend((self.edition == Edition::One).then(|| other_way.to_owned()));
+            return Err(error);
         }
         match prim.or((name == "C").then_some(Prim::Binomial)) {
             Some(prim) => self.built_in(prim, &name, list, span),

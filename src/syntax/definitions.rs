@@ -4,8 +4,9 @@ use super::aggregates::kind_of;
 use super::ast::{Binder, Body, Bound, Comparison, Cond, CountKind, Expr, ExprKind, Item, Relation, Witness};
 use super::conditions::comparison_of;
 use super::declarations::List;
+use super::hints::unsolved_recurrence;
 use super::names::{Resolver, canonical_name};
-use super::pairs::{as_name, lone, only_child, plain_expression};
+use super::pairs::{as_name, lone, names_in, only_child, plain_expression};
 use super::parse::{Pair, Rule};
 use super::recurrences::too_long;
 use crate::error::{Diagnostic, Result, Span};
@@ -58,7 +59,15 @@ impl Resolver<'_> {
                 format!("add the rule for the other values next to it, as in `{0}(n) = 2*{0}(n - 1)`", self.item_name);
             return Err(Diagnostic::invalid(format!("`{}` has only first values", self.item_name)).at(span).hint(hint));
         };
-        let mut parameters = self.binders(&parameter_entries(general), List::Parameters)?.binders;
+        let is_shifted = |entry: &Pair| plain_expression(entry).is_some() && as_name(entry).is_none();
+        let head = parameter_entries(general);
+        let mut parameters = self
+            .binders(&head, List::Parameters)
+            .map_err(|error| match head.iter().find(|entry| is_shifted(entry) && names_in(entry).count() == 1) {
+                Some(entry) if general.as_rule() == Rule::def => unsolved_recurrence(&self.item_name, self.span(entry)),
+                _ => error,
+            })?
+            .binders;
         let body = part(general, Rule::conditions).expect("an item has a body");
         if general.as_rule() == Rule::rel {
             let meaning = self.conditions(body)?;

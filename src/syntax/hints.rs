@@ -4,7 +4,7 @@ use super::ast::{Binder, Slot};
 use super::calls::SPECIAL;
 use super::items::LIBRARY_NAMES;
 use super::names::Resolver;
-use crate::error::{Diagnostic, Span};
+use crate::error::{Diagnostic, ErrorKind, Span};
 use crate::number::Prim;
 
 /// Our name for a function, and those of other systems in lower case.
@@ -130,4 +130,42 @@ impl Resolver<'_> {
             "a name is a parameter, an unknown declared before it, or an item defined above".to_owned()
         })
     }
+}
+
+/// What may stand between two names in a formula.
+const CONNECTING_WORDS: &str =
+    "def rel use means by is with mod not and or if then else in for count sum prod lcm min max exists forall edition";
+
+/// Whether the line has three words in a row, or begins as a sentence does.
+fn is_prose(line: &str) -> bool {
+    let is_word = |word: &&str| {
+        word.chars().all(char::is_alphabetic) && !CONNECTING_WORDS.split(' ').any(|own| word.eq_ignore_ascii_case(own))
+    };
+    let words: Vec<&str> = line.split_whitespace().map(|word| word.trim_end_matches('.')).collect();
+    let is_capitalised = |word: &str| word.len() > 2 && word.starts_with(char::is_uppercase);
+    words.windows(3).any(|run| run.iter().all(is_word) && run.iter().any(|word| word.chars().count() > 1))
+        || matches!(words[..], [first, second, _, ..] if is_capitalised(first) && is_word(&second)
+            && (is_word(&first) || second == "of"))
+}
+
+/// The error, or a better one if it stands in a line of prose.
+pub fn minding_prose(error: Diagnostic, text: &str, file: u32) -> Diagnostic {
+    let Some(span) = error.span.filter(|span| span.file == file && error.kind == ErrorKind::Invalid) else {
+        return error;
+    };
+    let start = text[..span.start as usize].rfind('\n').map_or(0, |end| end + 1);
+    if !text[start..].split(['\n', '#']).next().is_some_and(is_prose) {
+        return error;
+    }
+    Diagnostic::invalid("this is prose, and dio reads formulas")
+        .at(span)
+        .hint("the number of divisors of n is `a(n) = count { d | n }`, and the least prime above n is `a(n) = min { n < p <= 2n + 2 : p prime }`")
+        .hint("a comment begins with `#`")
+}
+
+/// For `a(n + 1) = ...`, and for an equation between several values of a sequence.
+pub fn unsolved_recurrence(name: &str, span: Span) -> Diagnostic {
+    Diagnostic::invalid(format!("a rule for `{name}` has to begin `{name}(n) =`")).at(span).hint(format!(
+        "solve it for the last value, and call its index n: `{name}(n + 1) = 2*{name}(n)` is `{name}(n) = 2*{name}(n - 1)`"
+    ))
 }

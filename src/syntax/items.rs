@@ -4,6 +4,7 @@ use super::ast::{Body, Item, ItemId, Module};
 use super::decode::decode;
 use super::definitions::{is_first_value, name_of};
 use super::editions::Edition;
+use super::hints::{minding_prose, unsolved_recurrence};
 use super::marks::{Marked, mark};
 use super::names::{Names, Resolver, canonical_name};
 use super::pairs::plain_expression;
@@ -153,8 +154,21 @@ impl Loader {
             return Ok(names);
         }
         let file = self.sources.add(name, text.clone());
-        survey(&text, file)?;
-        let marked = mark(&text, file, edition)?;
+        self.source(name, &text, file, edition, folder, may_be_expression)
+            .map_err(|error| minding_prose(error, &text, file))
+    }
+
+    fn source(
+        &mut self,
+        name: &str,
+        text: &str,
+        file: u32,
+        edition: Edition,
+        folder: &Path,
+        may_be_expression: bool,
+    ) -> Result<Names> {
+        survey(text, file)?;
+        let marked = mark(text, file, edition)?;
         if first_word(&marked.text).is_empty() {
             return Err(Diagnostic::invalid(format!("{name} is empty"))
                 .hint("write a definition, such as `tau(n) = count { d | n }`"));
@@ -163,15 +177,15 @@ impl Loader {
             self.read_library()?;
         }
         if marked.has_items {
-            return self.items(&text, &marked, file, folder);
+            return self.items(text, &marked, file, folder);
         }
         let names = Names::default();
-        let mut resolver = Resolver::new(&self.module, [&names, &self.library], &text, file, marked.edition);
+        let mut resolver = Resolver::new(&self.module, [&names, &self.library], text, file, marked.edition);
         let formula =
-            parse(Rule::formula, &marked.text, &text, file)?.into_inner().next().expect("a formula has conditions");
+            parse(Rule::formula, &marked.text, text, file)?.into_inner().next().expect("a formula has conditions");
         let span = resolver.span(&formula);
         if !may_be_expression || plain_expression(&formula).is_none() {
-            return Err(no_definition(&formula, resolver.quote(span), span));
+            return Err(no_definition(&resolver, &formula, span));
         }
         resolver.free = Some(Vec::new());
         let body = Body::Def(resolver.expression(formula)?);
@@ -259,7 +273,14 @@ fn clauses_of_one_item(items: &[Pair]) -> usize {
     items.iter().take_while(belongs).count().max(1)
 }
 
-fn no_definition(formula: &Pair, text: String, span: Span) -> Diagnostic {
+fn no_definition(resolver: &Resolver, formula: &Pair, span: Span) -> Diagnostic {
+    let calls = formula.clone().into_inner().flatten().filter(|part| part.as_rule() == Rule::call);
+    let mut called = calls.filter_map(|call| Some(canonical_name(call.into_inner().next()?.as_str())));
+    if let Some(name) = called.find(|name| !resolver.is_function(name)).filter(|_| plain_expression(formula).is_none())
+    {
+        return unsolved_recurrence(&name, span);
+    }
+    let text = resolver.quote(span);
     let (message, fix) = match plain_expression(formula) {
         Some(_) => ("this expression has no name", format!("f(n) = {text}")),
         None => ("a bare equation does not say what to count", format!("f(n) = count {{ x < n, y < n : {text} }}")),

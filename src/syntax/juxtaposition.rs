@@ -68,7 +68,9 @@ impl Resolver<'_> {
             .into_inner();
         let (head, inside) = parts.next().zip(parts.next())?;
         let name = canonical_name(head.as_str());
-        let is_variable = self.lookup(&name).is_some() && !self.visible.contains_key(&name) && name != self.item_name;
+        let is_variable = self.is_variable_before(&name, Some(&inside))
+            && !self.visible.contains_key(&name)
+            && name != self.item_name;
         is_variable.then_some((head, inside))
     }
 

@@ -96,7 +96,10 @@ impl Resolver<'_> {
         self.recursion.index = Some(index);
         let slot = match self.recursion.earlier.iter().find(|&&(_, own, _)| own == lag) {
             Some(&(slot, ..)) => slot,
-            None if lag > limits::RECURRENCE => return Err(too_long(span)),
+            None if lag > limits::ORDER => {
+                let message = format!("a recurrence may reach at most {} steps back, and this is {lag}", limits::ORDER);
+                return Err(Diagnostic::limit(message).at(span));
+            }
             None => {
                 let slot = self.allocate(self.quote(span), false, span)?;
                 self.recursion.earlier.push((slot, lag, span));
@@ -164,6 +167,5 @@ impl Resolver<'_> {
 }
 
 pub fn too_long(span: Span) -> Diagnostic {
-    Diagnostic::limit(format!("a recurrence has to hold from the index {} on, or sooner", limits::RECURRENCE + 1))
-        .at(span)
+    Diagnostic::limit(format!("the index of a first value may be at most {}", limits::RECURRENCE)).at(span)
 }

@@ -215,3 +215,8 @@ fn the_cases_run_in_every_language() {
     verify_everywhere(&samples, false);
     crate::typeset::assert_typesets(samples.iter().map(|sample| sample.item.compile(&target(Target::Latex)).unwrap()));
 }
+
+#[test]
+fn a_lone_expression_of_edition_2_may_begin_with_a_product() {
+    assert_values("edition 2 n(n + 1)/2", "n=3", "6");
+}

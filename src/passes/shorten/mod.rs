@@ -7,14 +7,13 @@ mod sums;
 mod tests;
 mod usage;
 
+use crate::limits;
 use crate::poly::Ring;
 use crate::term::{Dag, Function, TermId, Terms};
 use rules::{RULES, Rule, Site};
 use rustc_hash::FxHashMap;
 use usage::Usage;
 
-/// The nodes that all the rules are tried on, over all rounds. After that only the safe ones are.
-const MOST_NODES: usize = 4000;
 const MOST_ROUNDS: usize = 12;
 
 type Images = FxHashMap<TermId, TermId>;
@@ -90,7 +89,7 @@ pub fn shorten(mut terms: Terms) -> Terms {
             let body = terms.functions()[place].body;
             let nodes = ring.dag.reachable(&[body]);
             tried += nodes.len();
-            let takes_all = terms.is_short && tried <= MOST_NODES;
+            let takes_all = terms.is_short && tried <= limits::SHORTENED_NODES;
             if !takes_all && !nodes.into_iter().any(|term| rules::may_be_untidy(&ring.dag, term)) {
                 break;
             }
