@@ -92,7 +92,7 @@ impl Resolver<'_> {
 
     /// A product, and the place of its first `mod`.
     fn product(&mut self, tokens: &mut Tokens) -> Result<(Expr, Option<Span>)> {
-        let (mut factors, mut modulo, mut layers) = (Factors::of(self.signed(tokens)?), None, 0);
+        let (mut factors, mut modulo, mut layers) = (Factors::of(self.signed(tokens, false)?), None, 0);
         while let Some(rule) = tokens.next_rule().filter(|rule| !matches!(rule, Rule::plus | Rule::minus | Rule::monus))
         {
             let operator = tokens
@@ -109,7 +109,7 @@ impl Resolver<'_> {
             } else if prim != Prim::Mul {
                 self.refuse_hidden_product(tokens)?;
             }
-            let operand = self.signed(tokens)?;
+            let operand = self.signed(tokens, prim != Prim::Mul)?;
             let (whole, (previous_prim, previous)) = (factors.first.span.to(operand.span), factors.last());
             if previous_prim == Prim::Mod && prim != Prim::Mod {
                 let left = self.quote(Span { end: previous.span.start, ..whole });
@@ -139,11 +139,12 @@ impl Resolver<'_> {
         Ok((Expr::chain(factors.first, factors.rest), modulo))
     }
 
-    pub fn signed(&mut self, tokens: &mut Tokens) -> Result<Expr> {
+    /// An operand with its signs. It `is_tight` after `/`, `//`, `mod` or `^`, where a factor would not belong to it.
+    fn signed(&mut self, tokens: &mut Tokens, is_tight: bool) -> Result<Expr> {
         let token = tokens.next().expect("the grammar puts an operand here");
         let (rule, start) = (token.as_rule(), self.span(&token));
         if matches!(rule, Rule::plus | Rule::minus) {
-            let operand = self.nested(start, |this| this.signed(tokens))?;
+            let operand = self.nested(start, |this| this.signed(tokens, is_tight))?;
             let span = start.to(operand.span);
             return Ok(if rule == Rule::minus {
                 Expr::applying(Prim::Neg, vec![operand], span)
@@ -152,7 +153,7 @@ impl Resolver<'_> {
             });
         }
         if rule == Rule::series {
-            return self.nested(start, |this| this.series(token, tokens));
+            return self.nested(start, |this| this.series(token, tokens, is_tight));
         }
         if let Some((name, inside)) = self.as_hidden_product(&token) {
             let variable = self.variable(&name)?;
@@ -195,7 +196,7 @@ impl Resolver<'_> {
             return Ok(value);
         }
         self.refuse_hidden_product(tokens)?;
-        let exponent = self.nested(value.span, |this| this.signed(tokens))?;
+        let exponent = self.nested(value.span, |this| this.signed(tokens, true))?;
         let span = value.span.to(exponent.span);
         if seen.contains(&Rule::superscript) {
             let hint = format!("write `({})^{}`", self.quote(value.span), self.quote(exponent.span));

@@ -3,6 +3,7 @@
 use super::ast::{Count, CountKind, Expr, ExprKind};
 use super::binders::Declared;
 use super::declarations::{Ending, List};
+use super::editions::Edition;
 use super::names::Resolver;
 use super::pairs::{Tokens, names_in};
 use super::parse::{Pair, Rule};
@@ -15,6 +16,8 @@ struct Piece {
     end: usize,
     last: Span,
     reads_unknown: bool,
+    /// Whether it reads an unknown of a series that has begun in the summand, before this piece.
+    reads_inner_unknown: bool,
     is_series: bool,
 }
 
@@ -52,8 +55,16 @@ impl Resolver<'_> {
 
     /// The pieces that the summand may have. A later series that declares one of these unknowns afresh is the last.
     fn pieces(&self, tokens: Tokens, unknowns: &[String], is_sum: bool) -> Vec<Piece> {
-        let start = |operator| Piece { operator, end: 0, last: Span::NOWHERE, reads_unknown: false, is_series: false };
+        let start = |operator| Piece {
+            operator,
+            end: 0,
+            last: Span::NOWHERE,
+            reads_unknown: false,
+            reads_inner_unknown: false,
+            is_series: false,
+        };
         let (mut pieces, mut piece, mut follows_operand) = (Vec::new(), start(None), false);
+        let mut inner_unknowns = Vec::new();
         for (place, token) in tokens.enumerate() {
             let rule = token.as_rule();
             if follows_operand
@@ -66,20 +77,21 @@ impl Resolver<'_> {
             }
             piece.is_series |= rule == Rule::series && piece.end == 0;
             (piece.end, piece.last) = (place + 1, self.span(&token));
-            let declares_afresh = || {
-                let declared = entries(&token)
-                    .into_iter()
-                    .filter_map(|entry| self.declaration(&entry, List::Unknowns(&|_| false), &[]).ok());
-                declared.take(1).any(|entry| unknowns.contains(&entry.names[0].text))
-            };
+            let declared = (rule == Rule::series).then(|| entries(&token)).into_iter().flatten();
+            let declared: Vec<String> = declared
+                .filter_map(|entry| self.declaration(&entry, List::Unknowns(&|_| false), &[]).ok())
+                .map(|entry| entry.names[0].text.clone())
+                .collect();
             if piece.is_series
                 && rule == Rule::series
                 && (is_additive(piece.operator) || (!is_sum && piece.operator.is_some()))
-                && declares_afresh()
+                && declared.first().is_some_and(|name| unknowns.contains(name))
             {
                 break;
             }
             piece.reads_unknown |= names_in(&token).any(|name| unknowns.contains(&name));
+            piece.reads_inner_unknown |= names_in(&token).any(|name| inner_unknowns.contains(&name));
+            inner_unknowns.extend(declared.into_iter().filter(|_| pieces.is_empty() || piece.reads_unknown));
             follows_operand = !matches!(rule, Rule::plus | Rule::minus | Rule::power | Rule::series);
         }
         pieces.push(piece);
@@ -87,8 +99,8 @@ impl Resolver<'_> {
     }
 
     /// The summand reaches to the last piece that holds an unknown. What follows has to make no difference, as a
-    /// factor of a sum does, or be another series.
-    pub fn series(&mut self, token: Pair, tokens: &mut Tokens) -> Result<Expr> {
+    /// factor of a sum does, or be another series. Where the sum `is_tight`, as a divisor is, a factor does make one.
+    pub fn series(&mut self, token: Pair, tokens: &mut Tokens, is_tight: bool) -> Result<Expr> {
         let (head, is_sum, entries) = (self.span(&token), token.as_str().starts_with("\0um"), entries(&token));
         self.binding(head, |this| {
             let declared = this.series_set(&entries)?;
@@ -108,6 +120,14 @@ impl Resolver<'_> {
             };
             if pieces.get(last + 1).is_some_and(|next| !next.is_series) {
                 return Err(in_doubt(this, last));
+            }
+            let held = pieces[..=last].iter().rposition(|piece| piece.reads_inner_unknown).unwrap_or(0).max(needed);
+            if is_tight && held < last {
+                let doubt = in_doubt(this, held);
+                match this.edition {
+                    Edition::One => this.warn(doubt.hint("edition 1 takes the second reading, and edition 2 neither")),
+                    Edition::Two => return Err(doubt),
+                }
             }
             let summand = this.sum(&mut tokens.split_off(pieces[last].end)).and_then(|summand| this.as_rational(summand))?;
             // A name that was taken for an unknown may be that of an inner count.

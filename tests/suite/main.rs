@@ -20,6 +20,7 @@ mod limits;
 mod lowering;
 mod messages;
 mod paper;
+mod readings;
 mod released;
 mod released_second;
 mod saving;
