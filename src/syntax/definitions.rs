@@ -4,6 +4,7 @@ use super::aggregates::kind_of;
 use super::ast::{Binder, Body, Bound, Comparison, Cond, CountKind, Expr, ExprKind, Item, Relation, Witness};
 use super::conditions::comparison_of;
 use super::declarations::List;
+use super::editions::Edition;
 use super::hints::unsolved_recurrence;
 use super::names::{Resolver, canonical_name};
 use super::pairs::{as_name, lone, names_in, only_child, plain_expression};
@@ -84,7 +85,10 @@ impl Resolver<'_> {
         let (index, values) = self.first_values(&values, &parameters)?;
         self.recursion.parameters = parameters.iter().map(|parameter| parameter.slot).collect();
         self.recursion.has_cases = !values.is_empty() || lone(&body, Rule::conditional).is_some();
-        let (is_condition, mark) = (self.is_condition(&body), self.knowledge.mark());
+        let (mut is_condition, mark) = (self.is_condition(&body), self.knowledge.mark());
+        if part(general, Rule::kw_means).is_none() {
+            self.warn_of_identity(&body);
+        }
         let variable = |place: usize, span| Expr::new(ExprKind::Variable(parameters[place].slot), span);
         for (number, value) in &values {
             let is_here =
@@ -95,6 +99,12 @@ impl Resolver<'_> {
         let mut body =
             if is_condition { Expr::indicator(self.conditions(body)?, place) } else { self.expression(body)? };
         self.knowledge.forget_since(mark);
+        if let Some((_, value)) = values.iter().find(|(_, value)| is_condition && !self.is_truth(value)) {
+            match self.edition {
+                Edition::One => self.warn_of_first_value(value.span),
+                Edition::Two => is_condition = false,
+            }
+        }
         let (has_values, numbers): (_, Vec<u64>) =
             (!values.is_empty(), values.iter().map(|&(number, _)| number).collect());
         for (number, value) in values.into_iter().rev() {
@@ -129,6 +139,33 @@ impl Resolver<'_> {
             _ => Err(Diagnostic::invalid("a definition with first values takes no `by`")
                 .at(span)
                 .hint("write another one: `def f(n) means a(n) by formula`")),
+        }
+    }
+
+    /// Whether a value is plainly 1 or 0.
+    fn is_truth(&self, value: &Expr) -> bool {
+        match &value.kind {
+            ExprKind::If(choice) => self.is_truth(&choice.then) && self.is_truth(&choice.otherwise),
+            ExprKind::Call(id, _) => self.module.items[*id].is_condition,
+            ExprKind::Count(count) => matches!(count.kind, CountKind::Exists | CountKind::Forall),
+            _ => matches!(value.as_natural(), Some(0 | 1)),
+        }
+    }
+
+    /// `a(n) = f = g` is how people state an identity. Here it defines a(n) as the truth of `f = g`.
+    fn warn_of_identity(&mut self, body: &Pair) {
+        let comparison = body.clone().into_inner().next().and_then(|condition| only_child(&condition));
+        let tokens = entries(comparison.clone());
+        if let (Some(whole), [left, sign, right, rest @ ..]) = (comparison, tokens.as_slice())
+            && sign.as_str() == "="
+            && rest.iter().all(|token| !matches!(token.as_rule(), Rule::modulus | Rule::up_to))
+        {
+            let ([left, right], name) = ([left, right].map(|side| self.quote(self.span(side))), &self.item_name);
+            let warning = Diagnostic::invalid(format!("this `=` is a test, so the value of `{name}` is 1 or 0"))
+                .at(self.span(&whole))
+                .hint(format!("if that is meant, write `{left} == {right}` or `({left} = {right})`"))
+                .hint(format!("for an identity, write `{name}(...) means {left} by {right}`, which `dio check` tests"));
+            self.warn(warning);
         }
     }
 

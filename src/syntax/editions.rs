@@ -47,6 +47,11 @@ impl Resolver<'_> {
         self.warn_of_edition(message, bound.span, to_keep, "it begins at its bound");
     }
 
+    pub fn warn_of_first_value(&mut self, span: Span) {
+        let message = "in edition 1, a first value beside a condition is read as 0 unless it is 1".into();
+        self.warn_of_edition(message, span, "write 1 or 0 if a truth is meant".into(), "it keeps its value");
+    }
+
     pub fn warn_of_run(&mut self, span: Span) {
         let message = "in edition 1 each of these bounds holds only for the name beside it".into();
         let to_keep = "give each name its own bounds, and write `x >= 0` for one that has none".into();

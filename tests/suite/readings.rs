@@ -66,3 +66,30 @@ fn a_factor_after_a_sum_that_is_a_divisor_or_an_exponent_is_refused() {
     assert_values("def a(n) = 2^Sum_{k=1..n} k * 3", "n=2", "512");
     assert_warns("def a(n) = 2^Sum_{k=1..n} k * 3", "edition 1 takes the second reading");
 }
+
+#[test]
+fn a_first_value_beside_a_condition_keeps_its_value() {
+    assert_values("a(0) = 2, a(n) = isprime(n)", "n=0..3", "2 0 1 1");
+    assert_values("a(n) = 3 | n; a(1) = -1", "n=0..3", "1 -1 0 1");
+    assert_values("T(0, k) = k, T(n, k) = exists { x < n : x = k }", "n=0,5 k=4", "4 1");
+    assert_values("b(0) = 1, b(n) = isprime(n)\na(n) = count { k <= n : b(k) }", "n=0..3", "1 1 2 3");
+    assert!(refusal("b(0) = 2, b(n) = isprime(n)\na(n) = count { k <= n : b(k) }").contains("a condition belongs"));
+    assert_values("def a(0) = 2 def a(n) = isprime(n)", "n=0", "0");
+    assert_warns("def a(0) = 2 def a(n) = isprime(n)", "edition 2");
+}
+
+#[test]
+fn a_chain_of_equals_signs_draws_a_warning() {
+    let identity = "a(n) = C(n+2,3) = n*(n+1)*(n+2)/6";
+    assert_values(identity, "n=1..3", "1 1 1");
+    assert_warns(identity, "`C(n+2,3) == n*(n+1)*(n+2)/6`");
+    assert_warns(identity, "means C(n+2,3) by n*(n+1)*(n+2)/6`");
+    for source in
+        ["a(n) = 2n = n + n = n*2", "def a(n) := 2n = n + n", "a(n) = 2n = n + n, n >= 1", "a(0) = 0, a(n) = n = n"]
+    {
+        assert_warns(source, "is a test");
+    }
+    for body in ["n mod 2 == 0", "(n mod 2 = 0)", "[n = 2]", "n = 1 or n = 2", "n^2 = 1 (mod 3)", "n < 3"] {
+        assert_quiet(&format!("a(n) = {body}"));
+    }
+}
