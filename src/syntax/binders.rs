@@ -1,6 +1,6 @@
 //! Declares parameters and unknowns, with their bounds.
 
-use super::ast::{Binder, Bound, Comparison, Cond, Expr, ExprKind};
+use super::ast::{Binder, Bound, Comparison, Cond, Expr, ExprKind, ItemId};
 use super::declarations::{Declaration, Ending, Link, List, Name};
 use super::editions::Edition;
 use super::names::Resolver;
@@ -127,6 +127,9 @@ impl Resolver<'_> {
                     "give both bounds at once, as in `1 <= {name} <= 9`; further conditions go after `:`"
                 )));
             }
+            if is_unknown {
+                self.warn_of_hiding(&name.text, span, declared.binders.is_empty());
+            }
             let variable = Expr::new(ExprKind::Variable(binder.slot), span);
             let divides = multiple
                 .as_ref()
@@ -141,6 +144,21 @@ impl Resolver<'_> {
             declared.binders.push(binder);
         }
         Ok(())
+    }
+
+    /// `{ x <= n, m <= x }` declares a new m, where a condition on the old one may be meant. Sums in a row often reuse
+    /// their letter, so the first unknown of a set may hide another unknown.
+    fn warn_of_hiding(&mut self, name: &str, span: Span, is_first: bool) {
+        let is_constant = |id: &ItemId| self.module.items[*id].parameters.is_empty();
+        let hidden = match self.lookup(name) {
+            Some(slot) if !self.is_unknown[slot] => "parameter",
+            Some(_) if !is_first => "unknown",
+            None if self.visible.get(name).is_some_and(is_constant) => "constant",
+            _ => return,
+        };
+        let warning = Diagnostic::invalid(format!("this declares a new `{name}`, which hides the {hidden} `{name}`"));
+        let hint = format!("put a condition on the {hidden} after a colon, or give the new unknown another name");
+        self.warn(warning.at(span).hint(hint));
     }
 
     fn binder(

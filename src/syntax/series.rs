@@ -1,6 +1,6 @@
 //! The OEIS's `Sum_{k=1..n} e` and `Product_{d|n} e`, whose e has no brackets.
 
-use super::ast::{Count, CountKind, Expr, ExprKind};
+use super::ast::{Count, CountKind, Expr, ExprKind, Slot};
 use super::binders::Declared;
 use super::declarations::{Ending, List};
 use super::editions::Edition;
@@ -21,9 +21,13 @@ struct Piece {
     is_series: bool,
 }
 
+/// What stands before the colon, and what stands after it if there is one.
+fn lists<'t>(series: &Pair<'t>) -> impl Iterator<Item = Pair<'t>> + use<'t> {
+    series.clone().into_inner().nth(1).expect("a series has a set").into_inner()
+}
+
 fn entries<'t>(series: &Pair<'t>) -> Vec<Pair<'t>> {
-    let set = series.clone().into_inner().nth(1).expect("a series has a set");
-    set.into_inner().flat_map(Pair::into_inner).collect()
+    lists(series).flat_map(Pair::into_inner).collect()
 }
 
 fn is_additive(operator: Option<Rule>) -> bool {
@@ -32,7 +36,8 @@ fn is_additive(operator: Option<Rule>) -> bool {
 
 impl Resolver<'_> {
     /// Conditions follow the unknowns after a comma. An entry declares if it has a new name where an unknown stands.
-    fn series_set(&mut self, entries: &[Pair]) -> Result<Declared> {
+    fn series_set(&mut self, series: &Pair) -> Result<Declared> {
+        let entries = entries(series);
         let (list, mut names) = (List::Unknowns(&|_| true), Vec::new());
         let mut declares = |entry: &&Pair| match self.declaration(entry, list, &names) {
             Ok(entry) => {
@@ -49,8 +54,24 @@ impl Resolver<'_> {
         };
         let (unknowns, conditions) = entries.split_at(entries.iter().take_while(&mut declares).count());
         let mut declared = self.binders(unknowns, list)?;
+        let before_colon = lists(series).next().map_or(0, |list| list.into_inner().len());
+        for entry in conditions.iter().take(before_colon.saturating_sub(unknowns.len())) {
+            self.warn_of_condition(entry, &declared);
+        }
         conditions.iter().try_for_each(|condition| self.restrict(&mut declared, condition.clone()))?;
         Ok(declared)
+    }
+
+    /// `Sum_{j=1..n, k=1..j}` has a condition on a k that is there already, where `sum` would declare a new one.
+    fn warn_of_condition(&mut self, entry: &Pair, declared: &Declared) {
+        let Ok(entry) = self.declaration(entry, List::Unknowns(&|_| false), &[]) else { return };
+        let (name, has_range) = (&entry.names[0].text, matches!(entry.ending, Ending::Range(..)));
+        let is_outer = |slot: &Slot| declared.binders.iter().all(|unknown| unknown.slot != *slot);
+        if self.lookup(name).filter(is_outer).is_some_and(|slot| has_range || !self.is_unknown[slot]) {
+            let message = format!("this is a condition on the `{name}` that is there already, and no new unknown");
+            let hint = "put a colon before it if that is meant, or give the new unknown another name";
+            self.warn(Diagnostic::invalid(message).at(entry.span).hint(hint));
+        }
     }
 
     /// The pieces that the summand may have. A later series that declares one of these unknowns afresh is the last.
@@ -101,9 +122,9 @@ impl Resolver<'_> {
     /// The summand reaches to the last piece that holds an unknown. What follows has to make no difference, as a
     /// factor of a sum does, or be another series. Where the sum `is_tight`, as a divisor is, a factor does make one.
     pub fn series(&mut self, token: Pair, tokens: &mut Tokens, is_tight: bool) -> Result<Expr> {
-        let (head, is_sum, entries) = (self.span(&token), token.as_str().starts_with("\0um"), entries(&token));
+        let (head, is_sum) = (self.span(&token), token.as_str().starts_with("\0um"));
         self.binding(head, |this| {
-            let declared = this.series_set(&entries)?;
+            let declared = this.series_set(&token)?;
             let unknowns: Vec<String> = declared.binders.iter().map(|unknown| this.slots[unknown.slot].clone()).collect();
             if declared.binders[0].is_divisor && unknowns == ["p"] && declared.conditions.len() == 1 {
                 let warning = Diagnostic::invalid("`p` runs over all the divisors here, and not only the primes").at(head);

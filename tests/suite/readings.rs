@@ -93,3 +93,29 @@ fn a_chain_of_equals_signs_draws_a_warning() {
         assert_quiet(&format!("a(n) = {body}"));
     }
 }
+
+#[test]
+fn a_name_that_may_be_an_old_variable_or_a_new_one_draws_a_warning() {
+    assert_values("a(n, m) = count { x <= n, m <= x }", "n=4 m=2", "15");
+    for (source, words) in [
+        ("a(n, m) = count { x <= n, m <= x }", "hides the parameter `m`"),
+        ("a(n, k) = Sum_{k=1..n} k", "hides the parameter `k`"),
+        ("a(n, d) = [exists { k <= n, d | k + 1 }]", "hides the parameter `d`"),
+        ("a(n) = sum { x <= n } (count { y <= n, x <= y })", "hides the unknown `x`"),
+        ("c = 2\na(n) = count { x <= n, c <= x }", "hides the constant `c`"),
+        ("a(n, k) = Sum_{j=1..n, k=1..j} k", "condition on the `k`"),
+        ("a(n, k) = Product_{j=1..n, j odd, 1 <= k <= j} j", "condition on the `k`"),
+        ("a(n) = Sum_{k=1..n} Sum_{j=1..n, k=1..j} j*k", "condition on the `k`"),
+    ] {
+        assert_warns(source, words);
+    }
+    for source in [
+        "a(n, m) = count { x <= n : m <= x }",
+        "a(n, k) = Sum_{j=1..n : k <= j} j",
+        "a(n, k) = Sum_{d|n, d <= k} d",
+        "a(n) = Sum_{d|n} Sum_{e|n, d|e} d*e",
+        "a(n) = Sum_{k=1..n} k * Sum_{k=1..n} k^2",
+    ] {
+        assert_quiet(source);
+    }
+}
