@@ -23,8 +23,11 @@ impl Elaborator<'_, '_> {
             return Ok(flag(self.dag, &Condition { kind, span: count.span }).into());
         }
         let mut set = self.set(count, matches!(count.kind, CountKind::Min | CountKind::Max | CountKind::Lcm), outer)?;
-        let value =
-            count.summand.as_ref().map(|value| self.fraction(value, &set.scope, &mut set.obligations)).transpose()?;
+        let value = count
+            .summand
+            .as_ref()
+            .map(|value| self.within(&mut set, true, |this, scope, owed| this.fraction(value, scope, owed)))
+            .transpose()?;
         set.obligations.extend(set.width_obligation(self.dag));
         self.release(&mut set, owed);
         let Some((value, span)) = value.zip(count.summand.as_ref().map(|value| value.span)) else {
@@ -70,6 +73,7 @@ impl Elaborator<'_, '_> {
         owed: &mut Vec<Obligation>,
     ) -> Result<ConditionKind> {
         let (mut set, zero) = (self.set(count, false, outer)?, self.dag.int(0));
+        let mut defined = set.clone();
         self.release(&mut set, owed);
         let Some(claim) = &count.claim else {
             return Ok(ConditionKind::Equal {
@@ -78,8 +82,8 @@ impl Elaborator<'_, '_> {
                 holds: !holds,
             });
         };
-        let mut defined = set.clone();
-        let fails = self.condition(claim, Negations::Odd, &set.scope, &mut defined.obligations)?;
+        let fails =
+            self.within(&mut defined, true, |this, scope, owed| this.condition(claim, Negations::Odd, scope, owed))?;
         self.release(&mut defined, owed);
         if defined.obligations.len() == set.obligations.len() {
             let left =

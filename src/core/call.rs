@@ -1,5 +1,6 @@
 //! Definitions, and calls of them. A call stays a call while its arguments hold no unknown, and is otherwise inlined.
 
+use super::branches::all_pointwise;
 use super::scope::{Mode, Purpose};
 use super::{Defined, Definition, Elaborator, Obligation, Scope};
 use crate::error::{Diagnostic, Result, Span};
@@ -152,7 +153,8 @@ impl<'m> Elaborator<'_, 'm> {
             let Body::Def(body) = &self.item(item, mode).body else {
                 unreachable!("a call in an expression is of a def")
             };
-            let value = self.expression(self.item(item, mode).formula.as_ref().unwrap_or(body), &scope, &mut own)?;
+            let body = self.item(item, mode).formula.as_ref().unwrap_or(body);
+            let value = self.after(0, &mut own, |this, own| this.expression(body, &scope, own))?;
             self.inlined.insert(key.clone(), Defined { value, obligations: Obligation::without_repeats(own) });
         }
         let Defined { value, obligations } = &self.inlined[&key];
@@ -177,9 +179,11 @@ impl<'m> Elaborator<'_, 'm> {
                 scope.set(binder.slot, argument);
                 continue;
             }
-            let lower = self.end(binder.lower.as_ref(), 1, &scope, owed)?;
-            let upper = self.end(binder.upper.as_ref(), -1, &scope, owed)?;
+            let mut own = Vec::new();
+            let lower = self.end(binder.lower.as_ref(), 1, &scope, &mut own)?;
+            let upper = self.end(binder.upper.as_ref(), -1, &scope, &mut own)?;
             let dag = &mut *self.dag;
+            owed.extend(all_pointwise(dag, &own));
             let least =
                 lower.and_then(|lower| dag.as_small(lower)).filter(|&least| least < 1 << 32).map(|least| least.max(0));
             let mut tests = vec![(argument, least.unwrap_or(0))];

@@ -1,12 +1,14 @@
 //! Conditions as numbers, and `if`.
 
+use super::branches::all_pointwise;
 use super::condition::Negations;
+use super::forms::Taken;
 use super::fraction::Fraction;
 use super::{Condition, ConditionKind, Elaborator, Obligation, Scope};
 use crate::error::Result;
 use crate::number::{Domain, Prim};
 use crate::syntax::ast::{Choice, Expr};
-use crate::term::{Dag, Guard, Range, TermId};
+use crate::term::{Dag, Range, TermId};
 
 pub fn not(dag: &mut Dag, flag: TermId) -> TermId {
     let one = dag.int(1);
@@ -78,30 +80,6 @@ pub fn flag(dag: &mut Dag, condition: &Condition) -> TermId {
 }
 
 impl Elaborator<'_, '_> {
-    /// Reads what is wanted only where the flag is 1. Its term is defined everywhere, and its obligations are met
-    /// wherever the flag is 0.
-    pub(super) fn branch<T>(
-        &mut self,
-        flag: TermId,
-        scope: &Scope,
-        owed: &mut Vec<Obligation>,
-        read: impl FnOnce(&mut Self, Scope, &mut Vec<Obligation>) -> Result<T>,
-    ) -> Result<T> {
-        let mut own = Vec::new();
-        let value = read(self, Scope { mode: scope.mode.branch(self.dag.level(flag)), ..scope.clone() }, &mut own)?;
-        self.dag.spend(own.len() as u64 + scope.values.len() as u64 / 256)?;
-        for Obligation { guard, excuses, reach } in own {
-            // Only a call that is always defined has stayed one.
-            let Some(domain) = guard.domain else { continue };
-            let least = if let Domain::AtLeast(least) = domain { least } else { 1 };
-            let margin = self.dag.offset(guard.term, -least);
-            let margin = self.dag.mul(flag, margin);
-            let guard = Guard { term: self.dag.offset(margin, least), operation: None, ..guard };
-            owed.push(Obligation { guard, excuses, reach });
-        }
-        Ok(value)
-    }
-
     pub(super) fn choose(
         &mut self,
         whole: &Expr,
@@ -109,13 +87,20 @@ impl Elaborator<'_, '_> {
         scope: &Scope,
         owed: &mut Vec<Obligation>,
     ) -> Result<Fraction> {
+        let start = owed.len();
         let condition = self.condition(&choice.condition, Negations::Even, scope, owed)?;
         let is_taken = flag(self.dag, &condition);
-        let is_taken = self.at_level_of(is_taken, &condition.terms());
+        let (is_taken, premises) =
+            (self.at_level_of(is_taken, &condition.terms()), all_pointwise(self.dag, &owed[start..]));
+        let mut branch = |this: &mut Self, flag, value| {
+            let read = |this: &mut Self, scope, owed: &mut _| this.fraction(value, &scope, owed);
+            match choice.drops_points {
+                true => this.pointwise_branch(flag, scope, owed, read),
+                false => this.branch(&Taken { flag, premises: premises.clone() }, scope, owed, read),
+            }
+        };
         let is_not_taken = not(self.dag, is_taken);
-        let then = self.branch(is_taken, scope, owed, |this, scope, owed| this.fraction(&choice.then, &scope, owed))?;
-        let otherwise =
-            self.branch(is_not_taken, scope, owed, |this, scope, owed| this.fraction(&choice.otherwise, &scope, owed))?;
+        let (then, otherwise) = (branch(self, is_taken, &choice.then)?, branch(self, is_not_taken, &choice.otherwise)?);
         let ([a, b], denominator) = self.over_one_denominator(&then, &otherwise)?;
         let value = select(self.dag, is_taken, a, b);
         Ok(Fraction { numerator: self.at_level_of(value, &Self::read_by(whole, scope)), denominator })

@@ -1,5 +1,6 @@
 //! Conditions, with their negations moved inwards, and the clauses of a `rel`.
 
+use super::branches::all_pointwise;
 use super::scope::Mode;
 use super::{Condition, ConditionKind, Defined, Elaborator, Obligation, Scope};
 use crate::error::Result;
@@ -57,9 +58,9 @@ impl<'m> Elaborator<'_, 'm> {
             CondKind::Holds(value) => self.holds(value, negations, scope, owed)?,
             CondKind::Relation(item, arguments) => {
                 self.dag.spend(4).map_err(|error| error.at(span))?;
-                let arguments = self.expressions(arguments, scope, owed)?;
+                let (start, arguments) = (owed.len(), self.expressions(arguments, scope, owed)?);
                 let call = Scope { level: scope.level, ..self.bind(*item, &arguments, span, scope.mode, owed)? };
-                self.relation_call(call, negations, owed)?
+                self.after(start, owed, |this, owed| this.relation_call(call, negations, owed))?
             }
         };
         self.dag.budget.ascend();
@@ -74,7 +75,7 @@ impl<'m> Elaborator<'_, 'm> {
         scope: &Scope,
         owed: &mut Vec<Obligation>,
     ) -> Result<ConditionKind> {
-        let (holds, span) = (negations != Negations::Odd, value.span);
+        let (holds, span, start) = (negations != Negations::Odd, value.span, owed.len());
         let (item, arguments) = match &value.kind {
             ExprKind::Count(count) => {
                 return self.quantifier(count, holds, scope, owed).map_err(|error| error.at(span));
@@ -87,10 +88,12 @@ impl<'m> Elaborator<'_, 'm> {
             Some(condition) => {
                 self.dag.spend(4).map_err(|error| error.at(span))?;
                 let call = Scope { level: scope.level, ..self.bind(item, &arguments, span, scope.mode, owed)? };
-                Ok(self.condition(condition, negations.by_meaning(), &call, owed)?.kind)
+                Ok(self
+                    .after(start, owed, |this, owed| this.condition(condition, negations.by_meaning(), &call, owed))?
+                    .kind)
             }
             None => Ok(ConditionKind::Equal {
-                left: self.call(item, arguments, span, scope.mode, owed)?,
+                left: self.after(start, owed, |this, owed| this.call(item, arguments, span, scope.mode, owed))?,
                 right: self.dag.int(1),
                 holds,
             }),
@@ -138,7 +141,7 @@ impl<'m> Elaborator<'_, 'm> {
         let (scope, mut owed) = (Scope { mode, level, ..call.clone() }, Vec::new());
         let value = self.condition(&self.relation(call).encoding, Negations::None, &scope, &mut owed)?;
         owed.retain(|obligation| !call.is_library() && obligation.guard.domain.is_some());
-        Ok(Defined { value, obligations: Obligation::without_repeats(owed) })
+        Ok(Defined { value, obligations: Obligation::without_repeats(all_pointwise(self.dag, &owed)) })
     }
 
     fn comparison(

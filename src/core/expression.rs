@@ -32,8 +32,8 @@ impl Elaborator<'_, '_> {
                 self.operation(*prim, &operands, span, scope.mode, owed)
             }
             ExprKind::Call(item, arguments) => {
-                let arguments = self.expressions(arguments, scope, owed)?;
-                self.call(*item, arguments, span, scope.mode, owed)?
+                let (start, arguments) = (owed.len(), self.expressions(arguments, scope, owed)?);
+                self.after(start, owed, |this, owed| this.call(*item, arguments, span, scope.mode, owed))?
             }
             ExprKind::Count(count) => self.aggregate(count, scope, owed).map_err(|error| error.at(span))?.numerator,
             ExprKind::If(choice) => self.choose(expression, choice, scope, owed)?.numerator,

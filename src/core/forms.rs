@@ -21,6 +21,16 @@ pub struct Obligation {
     pub excuses: Vec<Excuse>,
     /// The level of the operation that needs it. A count of at most this level may never reach the operation.
     pub reach: u32,
+    /// If it stands in a branch that deeper unknowns decide than those that it tests: where that is taken. The count
+    /// of those unknowns turns this into a plain obligation.
+    pub taken: Option<Taken>,
+}
+
+/// The points at which the flag is 1 and the premises are met.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Taken {
+    pub flag: TermId,
+    pub premises: Vec<Obligation>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -31,7 +41,7 @@ pub enum Excuse {
 
 impl Obligation {
     pub fn new(guard: Guard, reach: u32) -> Obligation {
-        Obligation { guard, excuses: Vec::new(), reach }
+        Obligation { guard, excuses: Vec::new(), reach, taken: None }
     }
 
     /// The level of the count whose points it decides. At level 0 it decides whether the definition has a value.
@@ -41,8 +51,8 @@ impl Obligation {
 
     pub fn without_repeats(mut obligations: Vec<Obligation>) -> Vec<Obligation> {
         let mut seen = FxHashSet::default();
-        obligations.retain(|Obligation { guard, excuses, reach }| {
-            seen.insert((guard.term, guard.domain, guard.operation, excuses.clone(), *reach))
+        obligations.retain(|Obligation { guard, excuses, reach, taken }| {
+            seen.insert((guard.term, guard.domain, guard.operation, excuses.clone(), *reach, taken.clone()))
         });
         obligations
     }

@@ -6,6 +6,7 @@
 //! it, as [`Obligation`]s. Every other form of the language is reduced to these.
 
 mod aggregate;
+mod branches;
 mod call;
 mod choice;
 mod condition;

@@ -1,5 +1,6 @@
 //! A linear recurrence as a digit of its generating function, after Prunescu and Sauras-Altuzarra (arXiv 2405.04083).
 
+use super::branches::all_pointwise;
 use super::choice::is_at_most;
 use super::{AggregateKind, Elaborator, Obligation, Scope, Sequence};
 use crate::error::Result;
@@ -125,6 +126,7 @@ impl Elaborator<'_, '_> {
         let (summand, distance) = (self.expression(step, &set.scope, &mut set.obligations)?, self.dag.sub(n, k));
         let index = self.dag.forced_into(distance, Domain::AtLeast(0));
         let response = self.digit(Sequence { index, ..impulse.clone() });
+        set.obligations = all_pointwise(self.dag, &set.obligations);
         self.release(&mut set, owed);
         if !set.obligations.is_empty() {
             let (defined, before) =
@@ -161,7 +163,7 @@ impl Elaborator<'_, '_> {
         let mut values = Vec::new();
         for j in *first..*start {
             let (flag, index) = reaches(self, j);
-            values.push(self.branch(flag, &scope, owed, |this, mut scope, owed| {
+            values.push(self.pointwise_branch(flag, &scope, owed, |this, mut scope, owed| {
                 scope.set(*slot, index);
                 this.expression(body.branch_at(*slot, j), &scope, owed)
             })?);
@@ -169,7 +171,7 @@ impl Elaborator<'_, '_> {
         let (step, flag, index) =
             (body.branch_at(*slot, *start), reaches(self, *start).0, self.dag.offset(n, -(*first as i64)));
         self.dag.spend((values.len() * values.len()) as u64 / 8)?;
-        let value = self.branch(flag, &scope, owed, |this, scope, owed| {
+        let value = self.pointwise_branch(flag, &scope, owed, |this, scope, owed| {
             let mut coefficients = vec![zero; values.len()];
             this.coefficients(step, one, recurrence, &scope, owed, &mut coefficients)?;
             while coefficients.pop_if(|last| *last == zero).is_some() {}

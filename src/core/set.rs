@@ -91,15 +91,25 @@ impl Elaborator<'_, '_> {
         let side = count.side.as_ref().map(|side| self.expression(side, scope, owed)).transpose()?;
         set.width = count.width.as_ref().map(|width| self.expression(width, scope, owed)).transpose()?;
         for binder in &count.unknowns {
-            let lower = self.end(binder.lower.as_ref(), 1, scope, owed)?;
-            let upper = self.end(binder.upper.as_ref(), -1, scope, owed)?;
+            let [lower, upper] = self.within(&mut set, false, |this, scope, owed| {
+                Ok([
+                    this.end(binder.lower.as_ref(), 1, scope, owed)?,
+                    this.end(binder.upper.as_ref(), -1, scope, owed)?,
+                ])
+            })?;
             let upper = upper.or_else(|| side.map(|side| self.dag.offset(side, -1)));
-            let name = &self.item(scope.item, scope.mode).slots[binder.slot];
-            let unknown = self.unknown(name, [lower, upper], binder.is_signed, scope.level, binder.span);
-            scope.set(binder.slot, unknown.symbol);
+            let name = &self.item(outer.item, set.scope.mode).slots[binder.slot];
+            let unknown = self.unknown(name, [lower, upper], binder.is_signed, set.scope.level, binder.span);
+            set.scope.set(binder.slot, unknown.symbol);
             set.unknowns.push(unknown);
         }
-        set.condition = self.main_condition(count, scope, owed)?;
+        set.condition.span = count.condition.span;
+        for part in count.condition.conjuncts() {
+            let part = self.within(&mut set, false, |this, scope, owed| this.conjunct(count, part, scope, owed))?;
+            if let ConditionKind::All(parts) = &mut set.condition.kind {
+                parts.push(part);
+            }
+        }
         self.register(&mut set);
         Ok(set)
     }
@@ -186,12 +196,12 @@ impl Elaborator<'_, '_> {
         }
     }
 
-    /// The condition, with `a^2 + b^2 = 0` taken apart into `a = 0, b = 0`.
-    fn main_condition(&mut self, count: &Count, scope: &Scope, owed: &mut Vec<Obligation>) -> Result<Condition> {
+    /// One of the conditions. If it is the only one, `a^2 + b^2 = 0` is taken apart into `a = 0, b = 0`.
+    fn conjunct(&mut self, count: &Count, part: &Cond, scope: &Scope, owed: &mut Vec<Obligation>) -> Result<Condition> {
         let is_zero = |side: &Expr| side.as_number().is_some_and(Int::is_zero);
         let equation = count.condition.as_equation().filter(|(_, right)| !count.nonnegative && is_zero(right));
         let Some(squares) = equation.and_then(|(left, _)| as_squares(left)) else {
-            return self.condition(&count.condition, Negations::None, scope, owed);
+            return self.condition(part, Negations::None, scope, owed);
         };
         let mut equations = Vec::new();
         for (base, exponent) in squares {

@@ -42,7 +42,7 @@ fn too_many_points() -> Diagnostic {
 impl<'m> Direct<'m> {
     /// Begins a new piece of work, with the limits on points and calls afresh.
     pub fn restart(&mut self) {
-        (self.points, self.calls) = (0, 0);
+        (self.points, self.calls, self.latent) = (0, 0, Vec::new());
     }
 
     pub(super) fn spend(&mut self, points: u64) -> Result<()> {
@@ -72,31 +72,44 @@ impl<'m> Direct<'m> {
             count.side.as_ref().map(|side| self.value(side, assignment)).transpose()?.and_then(Value::into_known);
         count.width.as_ref().map(|width| self.value(width, assignment)).transpose()?;
         let mut is_empty = false;
-        for unknown in &count.unknowns {
-            let first = unknown.lower.as_ref().map(|bound| self.end(bound, 1, assignment)).transpose()?.flatten();
-            let last = match &unknown.upper {
-                Some(bound) => self.end(bound, -1, assignment)?,
-                None => side.as_ref().map(|side| side.minus(&Native::of(1))),
-            };
+        for (place, unknown) in count.unknowns.iter().enumerate() {
+            let [first, last] = [(&unknown.lower, 1), (&unknown.upper, -1)].map(|(bound, inwards)| {
+                let end = |bound| self.probe_part(count, [place, 0], |this| this.end(bound, inwards, assignment));
+                bound.as_ref().map(end).transpose()
+            });
+            let (first, last) = (first?.flatten(), last?.unwrap_or_else(|| Some(side.as_ref()?.minus(&Native::of(1)))));
             is_empty |= last.is_some_and(|last| {
                 (last.is_below_zero() && !unknown.is_signed) || first.is_some_and(|first| last < first)
             });
         }
-        self.truth(&count.condition, assignment)?;
-        count.claim.as_ref().map(|claim| self.truth(claim, assignment)).transpose()?;
-        count.summand.as_ref().map(|summand| self.fraction(summand, assignment)).transpose()?;
+        let all = count.unknowns.len();
+        for (place, part) in count.condition.conjuncts().into_iter().enumerate() {
+            self.probe_part(count, [all, place], |this| this.truth(part, assignment))?;
+        }
+        self.probe_part(count, [all, usize::MAX], |this| {
+            count.claim.as_ref().map(|claim| this.truth(claim, assignment)).transpose()?;
+            count.summand.as_ref().map(|summand| this.fraction(summand, assignment)).transpose()
+        })?;
         Ok(is_empty)
+    }
+
+    pub(super) fn unprobed_region<'c>(&mut self, count: &'c Count, assignment: &mut Assignment) -> Result<Region<'c>> {
+        let implied = self.implied_ends(count, assignment)?;
+        Ok(Region { count, implied, points: 0.0, is_outermost: false, slice: 0..u64::MAX })
     }
 
     /// None if it is plainly empty.
     pub(super) fn region<'c>(&mut self, count: &'c Count, assignment: &mut Assignment) -> Result<Option<Region<'c>>> {
-        match self.probe(count, 1, assignment)? {
-            (_, Some((_, fault))) => return Err(fault),
-            (true, None) => return Ok(None),
-            (false, None) => {}
+        let outer = std::mem::take(&mut self.latent);
+        let probed = self.probe(count, 1, assignment);
+        let latent = std::mem::replace(&mut self.latent, outer);
+        let (is_empty, fault) = probed?;
+        fault.map_or_else(|| self.raise_reached(latent, assignment), |(_, fault)| Err(fault))?;
+        if is_empty {
+            return Ok(None);
         }
-        let (implied, is_outermost) = (self.implied_ends(count, assignment)?, self.open_counts == 0);
-        let mut region = Region { count, implied, points: 0.0, is_outermost, slice: 0..u64::MAX };
+        let is_outermost = self.open_counts == 0;
+        let mut region = Region { is_outermost, ..self.unprobed_region(count, assignment)? };
         if !is_search(count) {
             region.points = self.survey(&region, assignment)?;
         }

@@ -1,5 +1,6 @@
 //! Expressions whose values are fractions.
 
+use super::branches::Step;
 use super::{Assignment, Direct, Value};
 use crate::error::{Diagnostic, Result, Span};
 use crate::number::{Int, Native, Prim};
@@ -117,11 +118,18 @@ impl Direct<'_> {
         if self.probes == 0 { 0 } else { expression.largest_read(|slot| assignment[slot].level()) }
     }
 
-    /// Only the branch that is taken is evaluated, and neither while the condition is open.
+    /// Only the branch that is taken is evaluated. While the condition is open, both are probed.
     pub(super) fn choose(&mut self, whole: &Expr, choice: &Choice, assignment: &mut Assignment) -> Result<Fraction> {
         let value = match self.truth(&choice.condition, assignment)? {
             Some(holds) => self.fraction(if holds { &choice.then } else { &choice.otherwise }, assignment)?,
-            None => Fraction::of(0),
+            None if choice.drops_points || self.probes == 0 => Fraction::of(0),
+            None => {
+                for (holds, branch) in [(true, &choice.then), (false, &choice.otherwise)] {
+                    let step = || Step::Branch(choice.condition.clone(), holds);
+                    self.probe_branch(step, |this| this.fraction(branch, assignment).map(drop));
+                }
+                Fraction::of(0)
+            }
         };
         Ok(value.at_least_as_open(self.openness(whole, assignment)))
     }

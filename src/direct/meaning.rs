@@ -1,5 +1,6 @@
 //! Expressions and conditions. A truth of `None` depends on an unknown that has no value yet.
 
+use super::branches::Step;
 use super::fractions::Fraction;
 use super::{Assignment, Call, Direct, Value};
 use crate::error::{Diagnostic, ErrorKind, NO_DIVISORS, Result, Span};
@@ -100,14 +101,13 @@ impl Direct<'_> {
                 self.values(operands, assignment).and_then(|operands| self.operation(*prim, &operands, span))
             }
             ExprKind::Call(item, arguments) => {
-                let arguments = self.values(arguments, assignment)?;
-                let call = (*item, arguments);
-                self.call(&call).map_err(|error| {
-                    match call.1.iter().map(|value| value.known().map(Int::brief)).collect() {
+                let call = (*item, self.values(arguments, assignment)?);
+                self.by_way_of(|| Some(Step::Call(*item, arguments.clone())), |this| this.call(&call)).map_err(
+                    |error| match call.1.iter().map(|value| value.known().map(Int::brief)).collect() {
                         Some::<Vec<_>>(shown) => error.within(&self.module.items[*item].name, &shown),
                         None => error,
-                    }
-                })
+                    },
+                )
             }
             ExprKind::Count(count) => {
                 Ok(self.deeper(|this| this.aggregate(count, assignment)).map_err(|error| error.at(span))?.numerator)
@@ -129,7 +129,7 @@ impl Direct<'_> {
             .map(|()| value.clone())
     }
 
-    fn values(&mut self, expressions: &[Expr], assignment: &mut Assignment) -> Result<Vec<Value>> {
+    pub(super) fn values(&mut self, expressions: &[Expr], assignment: &mut Assignment) -> Result<Vec<Value>> {
         self.deeper(|this| expressions.iter().map(|expression| this.value(expression, assignment)).collect())
     }
 
@@ -210,8 +210,11 @@ impl Direct<'_> {
         let item = &self.module.items[id];
         let mut assignment = vec![Value::UNSET; item.slots.len()];
         for (binder, argument) in item.parameters.iter().zip(arguments) {
-            let lower = binder.lower.as_ref().map(|bound| self.end(bound, 1, &mut assignment)).transpose()?.flatten();
-            let upper = binder.upper.as_ref().map(|bound| self.end(bound, -1, &mut assignment)).transpose()?.flatten();
+            let [lower, upper] = [(&binder.lower, 1), (&binder.upper, -1)].map(|(bound, inwards)| {
+                let end = |bound| self.by_way_of(|| None, |this| this.end(bound, inwards, &mut assignment));
+                bound.as_ref().map_or(Ok(None), end)
+            });
+            let (lower, upper) = (lower?, upper?);
             if let Some(value) = argument.known()
                 && ((value.is_below_zero() && !binder.is_signed)
                     || lower.is_some_and(|lower| *value < lower)
@@ -235,10 +238,13 @@ impl Direct<'_> {
             return Err(error.hint("`dio check` tests a relation; --def picks another item"));
         };
         self.calls += 1;
+        let latent = self.latent.len();
         let result =
             self.deeper(|this| this.bind(*id, arguments).and_then(|mut assignment| this.value(body, &mut assignment)))?;
-        // A probe that left a pending fault has to find it again the next time.
-        if self.pending.is_none() || arguments.iter().all(|argument| argument.level() == 0) {
+        // A probe that left a fault has to find it again the next time.
+        if (self.pending.is_none() && self.latent.len() == latent)
+            || arguments.iter().all(|argument| argument.level() == 0)
+        {
             let numbers = arguments.iter().chain([&result]).filter_map(Value::known);
             let bytes = numbers.map(|value| value.bit_length() / 8).sum::<u64>() + CALL_BYTES;
             let most = self.max_memory.min(limits::DIRECT_BITS) / 4;
@@ -295,13 +301,14 @@ impl Direct<'_> {
                 let Body::Rel(relation) = &this.module.items[*item].body else {
                     unreachable!("a condition calls a rel")
                 };
+                let step = || Some(Step::Call(*item, arguments.clone()));
                 let arguments = this.values(arguments, assignment)?;
                 this.calls += 1;
                 let mut assignment = this.bind(*item, &arguments)?;
                 if let Some(trace) = this.trace.as_mut().filter(|_| arguments.iter().all(|value| value.level() == 0)) {
                     trace.note((*item, arguments));
                 }
-                this.truth(&relation.meaning, &mut assignment)
+                this.by_way_of(step, |this| this.truth(&relation.meaning, &mut assignment))
             }
         })
     }

@@ -3,6 +3,7 @@
 
 mod bare;
 mod binders;
+mod branches;
 mod enumerate;
 mod fractions;
 mod interval;
@@ -63,6 +64,8 @@ pub struct Direct<'m> {
     /// A fault found by probing that is an error only if a range has a point, such as `x mod 0`, with the level of its
     /// operation. Of several, this is the one that the fewest counts can excuse.
     pending: Option<(u32, Diagnostic)>,
+    /// The faults that probing has found in branches.
+    latent: Vec<branches::Latent>,
     /// With a trace, no condition is passed over.
     pub trace: Option<Trace>,
     /// The most threads for one count.
@@ -91,6 +94,7 @@ impl<'m> Direct<'m> {
             results,
             remembered,
             pending,
+            latent: Vec::new(),
             trace,
             threads: 1,
             uses_words: true,

@@ -89,7 +89,7 @@ impl Lowering<'_> {
     /// The obligations with closed terms and no excuses. Those that are surely met are dropped.
     pub(super) fn settle(&mut self, ring: &mut Ring, obligations: &[Obligation]) -> Result<Vec<Obligation>> {
         let mut settled = Vec::new();
-        for Obligation { guard, excuses, reach } in obligations {
+        for Obligation { guard, excuses, reach, .. } in obligations {
             let term = self.close(ring, guard.term)?;
             let operation = guard.operation.map(|operation| self.close(ring, operation)).transpose()?;
             let operation = operation.filter(|&kept| kept == term || ring.dag.operands(kept).contains(&term));

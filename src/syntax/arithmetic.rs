@@ -1,6 +1,7 @@
 //! Expressions: precedence, and the spellings that people read in different ways.
 
 use super::ast::{Expr, ExprKind};
+use super::editions::Edition;
 use super::names::Resolver;
 use super::pairs::{Tokens, plain_expression};
 use super::parse::{Pair, Rule, too_deep};
@@ -243,6 +244,6 @@ impl Resolver<'_> {
             value
         };
         let (then, otherwise) = (branch(true)?, branch(false)?);
-        Ok(Expr::choice(condition, then, otherwise, span))
+        Ok(Expr::choice(condition, then, otherwise, self.edition == Edition::One, span))
     }
 }

@@ -153,6 +153,8 @@ pub struct Choice {
     pub condition: Cond,
     pub then: Expr,
     pub otherwise: Expr,
+    /// As in edition 1: whatever fails in a branch leaves out the point that takes it, and is no error.
+    pub drops_points: bool,
 }
 
 /// A real number that is made of two rational ones.
@@ -188,7 +190,7 @@ pub struct Recurrence {
 }
 
 /// A form that binds unknowns, such as a `count`.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Count {
     pub kind: CountKind,
     pub unknowns: Vec<Binder>,
@@ -219,6 +221,13 @@ pub enum CountKind {
 }
 
 impl Count {
+    /// Whether an end of some unknown has to be inferred from the conditions.
+    pub fn has_bare_unknown(&self) -> bool {
+        let is_bare =
+            |own: &Binder| (own.upper.is_none() && self.side.is_none()) || (own.is_signed && own.lower.is_none());
+        self.unknowns.iter().any(is_bare)
+    }
+
     /// Whether it is a count, or a sum of integers.
     pub fn is_plain(&self) -> bool {
         matches!(self.kind, CountKind::Count | CountKind::Sum) && self.summand.as_ref().is_none_or(Expr::is_integer)
@@ -397,14 +406,14 @@ impl Expr {
         Expr { kind: ExprKind::Chain(Box::new(first), rest), numbers, span }
     }
 
-    pub fn choice(condition: Cond, then: Expr, otherwise: Expr, span: Span) -> Expr {
+    pub fn choice(condition: Cond, then: Expr, otherwise: Expr, drops_points: bool, span: Span) -> Expr {
         let numbers = then.numbers.max(otherwise.numbers);
-        Expr { kind: ExprKind::If(Box::new(Choice { condition, then, otherwise })), numbers, span }
+        Expr { kind: ExprKind::If(Box::new(Choice { condition, then, otherwise, drops_points })), numbers, span }
     }
 
     /// `[condition]`.
     pub fn indicator(condition: Cond, span: Span) -> Expr {
-        Expr::choice(condition, Expr::of(1, span), Expr::of(0, span), span)
+        Expr::choice(condition, Expr::of(1, span), Expr::of(0, span), false, span)
     }
 
     pub fn is_integer(&self) -> bool {

@@ -110,7 +110,7 @@ impl Resolver<'_> {
         for (number, value) in values.into_iter().rev() {
             let is_here =
                 Cond::comparing(variable(index, value.span), Comparison::Equal, Expr::of(number, span), value.span);
-            body = Expr::choice(is_here, value, body, place);
+            body = Expr::choice(is_here, value, body, self.edition == Edition::One, place);
         }
         if has_values {
             self.extend_domain(&mut parameters[index], &numbers)?;

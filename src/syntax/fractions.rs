@@ -195,8 +195,8 @@ impl Resolver<'_> {
         Ok(match expression.kind {
             _ if expression.is_integer() => expression,
             ExprKind::If(choice) => {
-                let Choice { condition, then, otherwise } = *choice;
-                Expr::choice(condition, self.whole(then)?, self.whole(otherwise)?, span)
+                let Choice { condition, then, otherwise, drops_points } = *choice;
+                Expr::choice(condition, self.whole(then)?, self.whole(otherwise)?, drops_points, span)
             }
             _ => Expr::new(ExprKind::Whole(Box::new(expression)), span),
         })

@@ -47,7 +47,7 @@ fn formula_lines_of_the_oeis() {
 fn corners_have_the_stated_meaning() {
     for (source, expected) in [
         ("if n = 0 then 7 else 6 // n", "7 6 3 2"),
-        ("count { x <= n : (if x > 1 then 1 // (n - 2) else 0) >= 0 }", "1 2 2 4"),
+        ("count { x <= n : (if x > 1 then 1 // (n - 2) else 0) >= 0 }", "1 2 - 4"),
         ("[6 // n > 2 or n = 0]", "- 1 1 0"),
         ("forall { x <= n } (6 // (2 - x) > 0)", "1 1 0 0"),
         ("forall { x <= n : x < 2 }", "1 1 0 0"),

@@ -119,3 +119,27 @@ fn a_name_that_may_be_an_old_variable_or_a_new_one_draws_a_warning() {
         assert_quiet(source);
     }
 }
+
+#[test]
+fn a_fault_with_no_unknown_is_an_error_where_its_branch_is_taken() {
+    for (body, expected) in [
+        ("sum { x <= n } (if x = 1 then 6 // (n - 2) else 1)", "1 -5 - 9"),
+        ("sum { x <= n } (if x != 1 then 1 else 6/(n - 2))", "1 -5 - 9"),
+        ("sum { x <= n } (if x = 1 then x mod (n - 2) else 1)", "1 1 - 3"),
+        ("sum { x <= n } (if x > 2 then 6 // (n - 2) else 1)", "1 2 3 9"),
+        ("sum { x <= n : x != 1 } (if x = 1 then 6 // (n - 2) else 1)", "1 1 2 3"),
+        ("sum { x <= n } (if x > 0 then (if x < 2 then tau(2 - n) else 0) else 0)", "0 1 - -"),
+        ("sum { x <= n } (g(x, n))", "1 -5 - 9"),
+        ("sum { x <= n } (g(x - 3, n))", "0 0 0 1"),
+        ("count { x <= n : g(x, n) > 0 }", "1 1 - 4"),
+        ("count { x <= n : x > 1, g(x, n) > 0 }", "0 0 1 2"),
+        ("count { x <= n, y < g(x, n) }", "1 1 - 9"),
+        ("[exists { x <= n : g(x, n) = 1 }] + [forall { x <= n } (g(x, n) = 0)]", "1 1 - 1"),
+        ("sum { y <= n } (max { x <= y } (g(x, n)))", "1 2 - 19"),
+        // Here the unknown y is to blame.
+        ("sum { y <= n } (sum { x <= y } (g(x, y)))", "1 -4 -4 5"),
+    ] {
+        assert_values(&format!("g(x, n) = if x = 1 then 6 // (n - 2) else 1\na(n) = {body}"), "n=0..3", expected);
+    }
+    assert_values("def a(n) = sum { x <= n } (if x = 1 then 6 // (n - 2) else 1)", "n=0..3", "1 -5 2 9");
+}
