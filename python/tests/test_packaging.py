@@ -1,8 +1,11 @@
 """What the wheel holds, and what the backend asks of maturin."""
 
+import importlib.metadata
 import os
+import re
 import runpy
 import shlex
+import subprocess
 import sys
 from pathlib import Path
 from unittest import mock
@@ -12,6 +15,31 @@ import pytest
 ROOT = Path(__file__).parents[2]
 HOOKS = ["build_wheel", "build_editable", "prepare_metadata_for_build_wheel", "prepare_metadata_for_build_editable"]
 GIVEN = "--profile dev -- -C 'a b'"
+
+
+def licence_files():
+    package = importlib.metadata.distribution("dioterm")
+    names = package.metadata.get_all("License-File", [])
+    return {Path(name).name: package.read_text(f"licenses/{name}") for name in names}
+
+
+def test_the_wheel_has_its_licences():
+    texts = licence_files()
+    assert texts["LICENSE"] == (ROOT / "LICENSE").read_text("utf-8")
+    assert "GNU LESSER GENERAL PUBLIC" in texts["LGPL-3.0.txt"] and "GNU GENERAL PUBLIC" in texts["GPL-3.0.txt"]
+    assert "Apache License" in texts["Apache-2.0.txt"] and "GMP" in texts["NOTICE"]
+
+
+def test_the_licences_cover_every_crate_that_may_be_linked():
+    stated = set(importlib.metadata.metadata("dioterm")["License-Expression"].split(" AND "))
+    command = "cargo tree --locked -p dioterm-python -F gmp -e normal,no-proc-macro --prefix none -f {l}|{p}"
+    for line in subprocess.check_output(command.split(), cwd=ROOT, text=True).splitlines():
+        licence, crate = re.match(r"(.*)\|(\S+)", line.replace("+|", "-or-later|")).groups()
+        for part in licence.split(" AND "):
+            choices = set(re.split(" OR |/", part.strip("()")))
+            assert choices & stated, line
+            if "Apache-2.0" not in choices and not crate.startswith("dioterm"):
+                assert crate in licence_files()["NOTICE"], line
 
 
 @pytest.mark.parametrize("has_gmp", [False, True])
