@@ -1,12 +1,10 @@
-"""A term's graph as a SymPy expression.
-
-SymPy's own gcd and Mod simplify their arguments as polynomials, so those here wait until they are given integers.
-"""
+"""A term's graph, or the text of its W, as a SymPy expression."""
 
 from __future__ import annotations
 
+import functools
+import hashlib
 import json
-import math
 import operator
 import re
 from collections.abc import Callable
@@ -14,90 +12,117 @@ from typing import Any
 
 import sympy
 
+from . import _functions as exact
+from . import define
+from ._errors import Undefined
 
-def _on_integers(name: str, value: Callable[..., int], is_defined: Callable[..., bool]) -> Any:
-    def evaluate(_: type, *arguments: Any) -> Any:
-        if not all(argument.is_Number for argument in arguments):
-            return None
-        integers = [int(argument) for argument in arguments if argument.is_Integer]
-        has_value = len(integers) == len(arguments) and is_defined(*integers)
-        return sympy.Integer(value(*integers)) if has_value else sympy.nan
-
-    return type(name, (sympy.Function,), {"eval": classmethod(evaluate), "is_integer": True, "__module__": __name__})
-
-
-def _natural(*arguments: int) -> bool:
-    return min(arguments) >= 0
-
-
-def _progression(r: int, q: int, t: int, first: int = 0) -> int:
-    """The sum of (first + j)^r q^j over j < t."""
-    if t <= 1:
-        return int(first**r) if t == 1 else 0
-    return _progression(r, q, t // 2, first) + int(q ** (t // 2)) * _progression(r, q, t - t // 2, first + t // 2)
-
-
-hw = _on_integers("hw", lambda a: bin(a).count("1"), _natural)
-bitlen = _on_integers("bitlen", int.bit_length, _natural)
-nu2 = _on_integers("nu2", lambda a: (a & -a).bit_length() - 1, lambda a: a >= 1)
-isqrt = _on_integers("isqrt", math.isqrt, _natural)
-bitand = _on_integers("bitand", operator.and_, _natural)
-gcd = _on_integers("gcd", math.gcd, lambda a, b: True)
-mod = _on_integers("mod", operator.mod, lambda a, b: b != 0)
-G = _on_integers("G", _progression, lambda r, q, t: True)
+# SymPy walks an expression as a tree, so it meets a shared part once for each use.
+_MOST_USES = 10_000
+# It builds a sum anew for each summand.
+_MOST_NODES = 1000
+# SymPy's printers recurse, and Python's parser limits the nesting of brackets.
+_MOST_DEPTH = 30
+# `lambdify` writes numbers in decimal, which Python refuses beyond 4,300 digits.
+_MOST_DIGITS = 4000
 
 _OPERATIONS: dict[str, Callable[..., Any]] = {
-    "add": operator.add,
-    "sub": operator.sub,
-    "mul": operator.mul,
-    "neg": operator.neg,
-    "pow": operator.pow,
-    "div": lambda a, b: sympy.floor(a / b, evaluate=False),
-    "abs": lambda a: sympy.Abs(a, evaluate=False),
-    "min": lambda a, b: sympy.Min(a, b, evaluate=False),
-    "max": lambda a, b: sympy.Max(a, b, evaluate=False),
-    "monus": lambda a, b: sympy.Max(a - b, 0, evaluate=False),
-    "factorial": sympy.factorial,
-    "binomial": lambda a, b: sympy.binomial(a, b, evaluate=False),
-    **{function.__name__: function for function in (hw, bitlen, nu2, isqrt, bitand, gcd, mod)},
+    **{name: getattr(operator, name) for name in ("add", "sub", "mul", "neg", "pow")},
+    **{name: getattr(exact, name) for name in ("div", "mod", "factorial", "binomial", "gcd", "G")},
+    **{name: getattr(exact, name) for name in ("hw", "bitlen", "nu2", "isqrt", "bitand")},
+    "abs": exact.absolute,
+    "min": exact.minimum,
+    "max": exact.maximum,
+    "monus": lambda a, b: exact.maximum(a - b, 0),
 }
 
 
-def _integer(digits: str) -> int:
-    """Python refuses to read over 4,300 digits at once."""
-    if len(digits) <= 4000:
-        return int(digits)
-    half, sign = len(digits) // 2, -1 if digits.startswith("-") else 1
-    return _integer(digits[:-half]) * int(10**half) + sign * _integer(digits[-half:])
+def _is_small(term: dict[str, Any]) -> bool:
+    sizes: list[int] = []
+    depths: list[int] = []
+    for node in term["nodes"]:
+        places, is_sum = node.get("args", []), node["op"] in ("add", "sub")
+        sizes.append(1 + sum(sizes[place] for place in places))
+        # SymPy makes one sum of nested ones.
+        depths.append(max((depths[place] for place in places), default=0) + (0 if is_sum else 1))
+        if sizes[-1] > _MOST_USES or depths[-1] > _MOST_DEPTH or len(node.get("value", "")) > _MOST_DIGITS:
+            return False
+    uses: int = sizes[term["root"]] + sum(sizes[test["node"]] for test in term["requires"])
+    return uses <= _MOST_USES and len(sizes) <= _MOST_NODES
 
 
-def from_graph(text: str) -> Any:
-    term = json.loads(text)
-    symbols = [sympy.Symbol(name) for name in term["parameters"]]
+def _written_out(term: dict[str, Any], parameters: list[Any]) -> Any:
+    """None if SymPy would make a number of it that is too long, or infinite."""
     values: list[Any] = []
     for node in term["nodes"]:
         operands = [values[place] for place in node.get("args", [])]
         if node["op"] == "const":
-            values.append(sympy.Integer(_integer(node["value"])))
+            values.append(sympy.Integer(node["value"]))
         elif node["op"] == "param":
-            values.append(symbols[node["index"]])
-        elif node["op"] == "G":
-            values.append(G(node["r"], *operands))
+            values.append(parameters[node["index"]])
         else:
-            value = _OPERATIONS[node["op"]](*operands)
-            values.append(value.doit(deep=False) if all(operand.is_Number for operand in operands) else value)
-    conditions = [
-        sympy.Ne(values[test["node"]], 0) if test["test"] == "nonzero" else values[test["node"]] >= test["bound"]
+            grows = node["op"] in ("pow", "factorial", "binomial", "G")
+            if grows and operands[-1].is_Integer and operands[-1] > _MOST_DIGITS:
+                return None
+            values.append(_OPERATIONS[node["op"]](*([node["r"]] if "r" in node else []), *operands))
+            if values[-1].has(sympy.zoo) or any(_is_long(number) for number in values[-1].atoms(sympy.Rational)):
+                return None
+    tests = [
+        exact.nonzero(values[test["node"]])
+        if test["test"] == "nonzero"
+        else exact.at_least(values[test["node"]], test["bound"])
         for test in term["requires"]
         # That a parameter is natural goes without saying.
-        if not (values[test["node"]] in symbols and test.get("bound") == 0)
+        if not (values[test["node"]] in parameters and test.get("bound") == 0)
     ]
-    root = values[term["root"]]
-    return sympy.Piecewise((root, sympy.And(*conditions)), (sympy.nan, True)) if conditions else root
+    return exact.provided(*tests, values[term["root"]])
+
+
+def _is_long(number: Any) -> bool:
+    return bool(number.p.bit_length() > 3 * _MOST_DIGITS)
+
+
+@functools.lru_cache
+def _whole(text: str) -> Any:
+    """The term as one function, which dio computes."""
+    read = functools.cache(lambda: define(text))
+
+    def value(*arguments: int) -> int:
+        try:
+            return read()(*arguments, unchecked=True)
+        except Undefined as error:
+            raise ValueError(error.message) from None
+
+    name, shown = hashlib.sha256(text.encode()).hexdigest()[:16], sympy.Function(json.loads(text)["name"])
+    return exact.function(name, value, shown, __reduce_ex__=lambda self, _: (_applied, (text, *self.args)))
+
+
+def _applied(text: str, *arguments: Any) -> Any:
+    return _whole(text)(*arguments)
+
+
+def from_graph(text: str) -> Any:
+    term = json.loads(text)
+    parameters = [exact.natural(sympy.Symbol(name)) for name in term["parameters"]]
+    expression = _written_out(term, parameters) if _is_small(term) else None
+    return _applied(text, *parameters) if expression is None else expression
+
+
+def _spellings(notes: str, parameters: tuple[str, ...]) -> dict[str, str]:
+    """The parameter for each name in W. The notes are in order, but spell in ASCII, where λ and lambda are alike."""
+    renamed, spellings = re.findall(r"^# (\S+) stands for (\S+)\.$", notes, re.MULTILINE), {}
+    # Of two that are alike, only the first can have kept its name.
+    for parameter in reversed(parameters):
+        name, original = renamed[-1] if renamed else ("", "")
+        has_other_letters = re.search(r"[^\0-\x7fα-ωΑ-ΩÀ-ſ]", parameter)
+        is_next = original == parameter or has_other_letters or (parameter in name and not parameter.isascii())
+        spellings[renamed.pop()[0] if is_next else parameter] = parameter
+    return spellings
 
 
 def from_expression(text: str, parameters: tuple[str, ...]) -> Any:
     """`text` is dio's own output. Its later lines say which parameters were renamed."""
-    renamed = dict(re.findall(r"^# (\w+) stands for (\w+)\.$", text, re.MULTILINE))
-    symbols = {name: sympy.Symbol(renamed.get(name, name)) for name in (*parameters, *renamed)}
-    return sympy.sympify(text.splitlines()[0], locals=symbols)
+    formula, _, notes = text.partition("\n")
+    spellings = _spellings(notes, parameters)
+    # Under their own names, parameters would hide the functions that W or `sympify` calls.
+    formula = re.sub(r"\b[^\W\d]\w*\b(?!\()", lambda name: f"_{parameters.index(spellings[name[0]])}", formula)
+    return sympy.sympify(formula, locals={f"_{place}": sympy.Symbol(name) for place, name in enumerate(parameters)})
