@@ -5,7 +5,7 @@ use super::condition::Negations;
 use super::forms::Taken;
 use super::fraction::Fraction;
 use super::{Condition, ConditionKind, Elaborator, Obligation, Scope};
-use crate::error::Result;
+use crate::error::{Result, Span};
 use crate::number::{Domain, Prim};
 use crate::syntax::ast::{Choice, Expr};
 use crate::term::{Dag, Range, TermId};
@@ -80,6 +80,28 @@ pub fn flag(dag: &mut Dag, condition: &Condition) -> TermId {
 }
 
 impl Elaborator<'_, '_> {
+    /// `[b >= 0]*binomial(max(a, 0), max(b, 0))`, where a has to be natural unless b is 0.
+    pub(super) fn binomial(
+        &mut self,
+        operands: &[Expr],
+        span: Span,
+        scope: &Scope,
+        owed: &mut Vec<Obligation>,
+    ) -> Result<TermId> {
+        let (start, operands) = (owed.len(), self.expressions(operands, scope, owed)?);
+        let (dag, a, b) = (&mut *self.dag, operands[0], operands[1]);
+        let (zero, is_zero, natural) = (dag.int(0), dag.is_zero(b), dag.forced_into(b, Domain::AtLeast(0)));
+        let taken = Taken { flag: not(dag, is_zero), premises: all_pointwise(dag, &owed[start..]) };
+        let value = self.branch(&taken, scope, owed, |this, scope, owed| {
+            Ok(this.operation(Prim::Binomial, &[a, natural], span, scope.mode, owed))
+        })?;
+        if natural == b {
+            return Ok(value);
+        }
+        let is_natural = is_at_most(self.dag, zero, b);
+        Ok(self.dag.mul(is_natural, value))
+    }
+
     pub(super) fn choose(
         &mut self,
         whole: &Expr,

@@ -37,6 +37,7 @@ impl Elaborator<'_, '_> {
             }
             ExprKind::Count(count) => self.aggregate(count, scope, owed).map_err(|error| error.at(span))?.numerator,
             ExprKind::If(choice) => self.choose(expression, choice, scope, owed)?.numerator,
+            ExprKind::Binomial(operands) => self.binomial(operands, span, scope, owed)?,
             ExprKind::Whole(inner) => self.whole(inner, scope, owed)?,
             ExprKind::Nonzero(inner) => {
                 let value = self.expression(inner, scope, owed)?;

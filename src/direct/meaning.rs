@@ -113,6 +113,7 @@ impl Direct<'_> {
                 Ok(self.deeper(|this| this.aggregate(count, assignment)).map_err(|error| error.at(span))?.numerator)
             }
             ExprKind::If(choice) => Ok(self.deeper(|this| this.choose(expression, choice, assignment))?.numerator),
+            ExprKind::Binomial(operands) => self.binomial(operands, assignment, span),
             ExprKind::Whole(inner) => self.whole(inner, assignment),
             ExprKind::Nonzero(inner) => match self.value(inner, assignment)? {
                 value if value.known().is_some_and(Int::is_zero) => Err(Diagnostic::undefined(NO_DIVISORS).at(span)),
@@ -187,6 +188,29 @@ impl Direct<'_> {
             }
         };
         value.map(Value::from).map_err(|error| error.at(span))
+    }
+
+    /// Its first argument has to be natural only where the second is not 0, as if that were a branch.
+    fn binomial(&mut self, operands: &[Expr], assignment: &mut Assignment, span: Span) -> Result<Value> {
+        let mut values = self.values(operands, assignment)?;
+        let level = values[0].level().max(values[1].level());
+        let at_level = |value| if level == 0 { Native::of(value).into() } else { Value::Open(level) };
+        match values[1].known() {
+            Some(b) if b.is_zero() => Ok(at_level(1)),
+            Some(b) if b.is_below_zero() => {
+                values[1] = Native::of(0).into();
+                self.operation(Prim::Binomial, &values, span).map(|_| at_level(0))
+            }
+            Some(_) => self.operation(Prim::Binomial, &values, span),
+            None => {
+                let is_nonzero = || Cond::comparing(operands[1].clone(), Comparison::Unequal, Expr::of(0, span), span);
+                let work = |this: &mut Self| this.operation(Prim::Binomial, &values, span).map(drop);
+                if self.probes > 0 {
+                    self.probe_branch(|| Step::Branch(is_nonzero(), true), work);
+                }
+                Ok(Value::Open(level))
+            }
+        }
     }
 
     /// G_r by its defining sum, in Horner's form.

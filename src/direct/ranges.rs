@@ -52,6 +52,9 @@ impl Direct<'_> {
             ExprKind::Count(count) if count.summand.is_none() || count.kind == CountKind::Lcm => {
                 Ok(Interval::up_to(End::Highest))
             }
+            ExprKind::Binomial(operands) => {
+                this.spans(operands, spans).map(|operands| apply(this, Prim::Binomial, &operands))
+            }
             ExprKind::If(choice) => {
                 let (then, otherwise) = (this.span(&choice.then, spans)?, this.span(&choice.otherwise, spans)?);
                 Ok(Interval { lo: then.lo.min(otherwise.lo), hi: then.hi.max(otherwise.hi) })

@@ -139,6 +139,8 @@ pub enum ExprKind {
     Call(ItemId, Vec<Expr>),
     Count(Arc<Count>),
     If(Box<Choice>),
+    /// `binomial(a, b)` as people read it: 1 for b = 0, and 0 for b < 0 <= a. [`Prim::Binomial`] takes natural numbers.
+    Binomial(Vec<Expr>),
     /// A fraction where an integer belongs: undefined unless it is one.
     Whole(Box<Expr>),
     /// The number whose divisors an unknown runs over: undefined at 0.
@@ -461,7 +463,9 @@ impl Expr {
             ExprKind::Number(_) => false,
             ExprKind::Variable(slot) => test(*slot),
             ExprKind::Chain(first, rest) => first.reads(test) || rest.iter().any(|(_, operand)| operand.reads(test)),
-            ExprKind::Apply(_, operands) | ExprKind::Call(_, operands) => operands.iter().any(|e| e.reads(test)),
+            ExprKind::Apply(_, operands) | ExprKind::Call(_, operands) | ExprKind::Binomial(operands) => {
+                operands.iter().any(|e| e.reads(test))
+            }
             ExprKind::Count(count) => count.captures.iter().any(|&slot| test(slot)),
             ExprKind::If(choice) => {
                 choice.condition.reads(test) || choice.then.reads(test) || choice.otherwise.reads(test)

@@ -133,8 +133,23 @@ impl Resolver<'_> {
         if arguments.len() != wanted {
             return Err(wrong_arity(name, wanted, arguments.len(), span));
         }
+        if prim == Prim::Binomial {
+            return Ok(self.binomial(arguments, span));
+        }
         let prim = if name == "G" { Prim::G(progression_degree(&arguments.remove(0))?) } else { prim };
         Ok(Expr::applying(prim, arguments, span))
+    }
+
+    /// The editions agree where b is positive, or both arguments are natural.
+    fn binomial(&mut self, arguments: Vec<Expr>, span: Span) -> Expr {
+        let [a, b] = [0, 1].map(|place| self.knowledge.least(self.module, &arguments[place]));
+        let editions_agree = b >= Some(1) || a.min(b) >= Some(0);
+        match (editions_agree, self.edition) {
+            (false, Edition::Two) => return Expr::new(ExprKind::Binomial(arguments), span),
+            (false, Edition::One) => self.warn_of_binomial(span),
+            (true, _) => {}
+        }
+        Expr::applying(Prim::Binomial, arguments, span)
     }
 
     /// The b of `log_b` or `log2`.

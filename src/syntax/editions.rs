@@ -41,6 +41,12 @@ impl Resolver<'_> {
         self.warn_of_edition(message, span, to_keep, "such a power is a fraction");
     }
 
+    pub fn warn_of_binomial(&mut self, span: Span) {
+        let message = "this binomial is undefined in edition 1 wherever an argument is negative".into();
+        let to_keep = "give the variables bounds that keep both arguments natural, as in `k >= 1`".into();
+        self.warn_of_edition(message, span, to_keep, "binomial(a, 0) is 1, and binomial(a, b) is 0 for b < 0 <= a");
+    }
+
     pub fn warn_of_lower_bound(&mut self, name: &str, bound: &Expr, strict: bool) {
         let message = format!("in edition 1 `{name}` begins at 0, even where this bound is negative");
         let to_keep = format!("write `max({}, {})` if that is meant", self.quote(bound.span), -i32::from(strict));

@@ -18,7 +18,7 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 /// The items of src/std/library.dio.
-pub const LIBRARY_NAMES: [&str; 18] = [
+pub const LIBRARY_NAMES: [&str; 19] = [
     "isprime",
     "issquarefree",
     "primepi",
@@ -31,6 +31,7 @@ pub const LIBRARY_NAMES: [&str; 18] = [
     "bigomega",
     "mu",
     "fibonacci",
+    "gbinomial",
     "lcm",
     "bitor",
     "bitxor",

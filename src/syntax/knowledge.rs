@@ -158,7 +158,7 @@ impl Query<'_> {
             },
             ExprKind::If(choice) => self.least(&choice.then).min(self.least(&choice.otherwise)),
             ExprKind::Whole(inner) | ExprKind::Nonzero(inner) | ExprKind::Floor(inner) => self.least(inner),
-            ExprKind::Number(_) => Some(0),
+            ExprKind::Number(_) | ExprKind::Binomial(_) => Some(0),
             ExprKind::Variable(_) | ExprKind::Radical(_) | ExprKind::Recurrence(_) => None,
         }
     }

@@ -31,7 +31,7 @@ fn in_expression(expression: &Expr, found: &mut Found) {
     let parts: Vec<&Expr> = match &expression.kind {
         ExprKind::Number(_) | ExprKind::Variable(_) => Vec::new(),
         ExprKind::Chain(first, rest) => rest.iter().map(|(_, operand)| operand).chain([&**first]).collect(),
-        ExprKind::Apply(_, operands) => operands.iter().collect(),
+        ExprKind::Apply(_, operands) | ExprKind::Binomial(operands) => operands.iter().collect(),
         ExprKind::Call(item, arguments) => {
             found.push(*item);
             arguments.iter().collect()

@@ -81,6 +81,7 @@ impl Generator {
                 "ceil(sqrt(_))",
                 "floor((@ + @*sqrt(@))/‹$›)",
                 "floor((@)^(1/3))",
+                "binomial(‹@ - 1›, ‹@ - $›)",
                 "ceil((@)^(@/‹2›))",
                 "floor(log_2(_))",
                 "ceil(log_3(@/‹@›))",

@@ -143,3 +143,21 @@ fn a_fault_with_no_unknown_is_an_error_where_its_branch_is_taken() {
     }
     assert_values("def a(n) = sum { x <= n } (if x = 1 then 6 // (n - 2) else 1)", "n=0..3", "1 -5 2 9");
 }
+
+#[test]
+fn a_binomial_is_0_below_0_and_1_at_0() {
+    assert_values("a(n) = Sum_{k=0..n} (binomial(n,k-1) + 1)", "n=0..3", "1 3 6 11");
+    assert_values("a(n) = Sum_{k=0..n} binomial(n+k-1, k)", "n=0..3", "1 2 6 20");
+    assert_values("a(n) = C(n, n-2)", "n=0..3", "0 0 1 3");
+    assert_values("a(n) = C(n-2, 0) + C(n, -1)", "n=0..2", "1 1 1");
+    assert_values("a(n) = count { -2 <= k <= n : C(n, k) = 0 }", "n=0..2", "2 2 2");
+    assert_values("a(n) = Sum_{j=0..n} Sum_{k=0..j} C(j-1, k)", "n=0..3", "1 2 4 8");
+    // Conventions differ at other negative arguments.
+    assert_values("a(n) = C(n-2, n-1)", "n=0..3", "- 1 0 0");
+    assert_values("a(n) = Sum_{k=0..1} C(n-1, k)", "n=0..2", "- 1 2");
+    assert_values("a(n) = Sum_{k=0..3} gbinomial(n-3, k)*10^k", "n=0..6", "-9429 -3719 -909 1 11 121 1331");
+    let first_edition = "def a(n) = sum { k <= n } (binomial(n, k - 1) + 1)";
+    assert_values(first_edition, "n=0..3", "0 2 5 10");
+    assert_warns(first_edition, "edition 2");
+    assert_quiet("def a(n) = sum { k <= n } (binomial(n, k) + binomial(n - k, k + 1))");
+}

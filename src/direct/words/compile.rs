@@ -127,6 +127,7 @@ impl Compiler<'_> {
                 self.value(inner).zip(self.value(inner)).map(|both| Node::Provided(Box::new(both.into())))
             }
             ExprKind::Call(..)
+            | ExprKind::Binomial(_)
             | ExprKind::Count(_)
             | ExprKind::Whole(_)
             | ExprKind::Floor(_)

@@ -26,6 +26,8 @@ pub struct Notation {
     /// Whether a set has a power that is undefined at a negative exponent, and whether any power is not.
     pub has_integer_powers: bool,
     pub has_fractional_powers: bool,
+    /// Whether a binomial may have a value at a negative argument.
+    pub has_wide_binomials: bool,
 }
 
 impl Notation {
@@ -87,6 +89,12 @@ impl Notation {
             (uses(Prim::Bitand), "$\\operatorname{bitand}$ is the bitwise and".to_owned()),
             (uses(Prim::Mod), format!("${x} \\bmod {y} = {x} - {y} \\lfloor {x}/{y} \\rfloor$")),
             (uses(Prim::Pow), "$0^0 = 1$".to_owned()),
+            (
+                self.has_wide_binomials,
+                format!(
+                    "$\\binom{{{x}}}{{0}} = 1$ for every ${x}$, and $\\binom{{{x}}}{{{y}}} = 0$ for ${y} < 0 \\leq {x}$"
+                ),
+            ),
             (self.has_brackets, "a condition in square brackets is $1$ if it holds, and otherwise $0$".to_owned()),
             (
                 self.has_gaps,
@@ -94,8 +102,10 @@ impl Notation {
             ),
             (
                 self.has_gaps && needs_naturals,
-                "a binomial, a factorial, a root or a function of binary digits has none at a negative number"
-                    .to_owned(),
+                format!(
+                    "{}a binomial, a factorial, a root or a function of binary digits has none at a negative number",
+                    if self.has_wide_binomials { "apart from the values above, " } else { "" }
+                ),
             ),
             (
                 self.has_integer_powers && !self.has_fractional_powers,

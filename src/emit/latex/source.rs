@@ -178,6 +178,10 @@ impl Reader<'_> {
                 self.all(operands).and_then(|parts| self.applied(Prim::Pow, parts))?
             }
             ExprKind::Apply(prim, operands) => self.all(operands).and_then(|parts| self.applied(*prim, parts))?,
+            ExprKind::Binomial(operands) => {
+                self.notation.has_wide_binomials = true;
+                self.all(operands).and_then(|parts| self.applied(Prim::Binomial, parts))?
+            }
             ExprKind::Call(function, arguments) => {
                 self.notation.has_gaps |= self.depth > 0;
                 Phrase::call(self.functions.get(function)?, self.all(arguments)?)
