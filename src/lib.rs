@@ -41,6 +41,7 @@ mod number;
 mod passes;
 mod poly;
 mod progress;
+mod survey;
 mod syntax;
 mod term;
 

@@ -2,7 +2,6 @@
 
 use super::enumerate::Region;
 use super::fractions::Fraction;
-use super::meaning::if_defined;
 use super::{Assignment, Direct, Value};
 use crate::error::{Diagnostic, EMPTY_SET, Result};
 use crate::number::{Int, Native, Prim};
@@ -59,10 +58,9 @@ impl Direct<'_> {
         if !self.holds(&count.condition, assignment)? {
             return Ok(None);
         }
-        count
-            .summand
-            .as_ref()
-            .map_or(Ok(Some(None)), |summand| if_defined(self.value(summand, assignment).map(Value::into_known)))
+        let Some(summand) = &count.summand else { return Ok(Some(None)) };
+        let value = self.value(summand, assignment).map(Value::into_known);
+        self.unless_lost(value, summand.span, assignment)
     }
 
     fn fold(&mut self, count: &Count, assignment: &mut Assignment) -> Result<Fraction> {
@@ -77,7 +75,10 @@ impl Direct<'_> {
                 return Ok(true);
             }
             let value = match (&count.summand, &count.claim) {
-                (Some(summand), _) => if_defined(this.fraction(summand, assignment))?,
+                (Some(summand), _) => {
+                    let value = this.fraction(summand, assignment);
+                    this.unless_lost(value, summand.span, assignment)?
+                }
                 (_, Some(claim)) => (!this.holds(claim, assignment)?).then(|| Fraction::of(0)),
                 (None, None) => Some(Fraction::of(1)),
             };

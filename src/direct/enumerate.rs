@@ -2,7 +2,6 @@
 
 use super::bare::Implied;
 use super::binders::is_search;
-use super::meaning::if_defined;
 use super::{Assignment, Direct, Value};
 use crate::error::{Diagnostic, Result};
 use crate::limits;
@@ -161,10 +160,13 @@ impl<'m> Direct<'m> {
         let (unknown, zero) = (&region.count.unknowns[index], Native::of(0));
         let [first, last] =
             [(&unknown.lower, 1, 0), (&unknown.upper, -1, 1)].map(|(bound, inwards, end)| match bound {
-                Some(bound) => self.end(bound, inwards, assignment),
+                Some(bound) => {
+                    let end = self.end(bound, inwards, assignment);
+                    self.unless_lost(end, bound.value.span, assignment).map(Option::flatten)
+                }
                 None => Ok(region.implied[index][end].clone()),
             });
-        let Some((first, last)) = if_defined(first)?.flatten().zip(if_defined(last)?.flatten()) else {
+        let Some((first, last)) = first?.zip(last?) else {
             return Ok((zero, 0));
         };
         let first = if unknown.is_signed { first } else { first.max(zero) };

@@ -74,7 +74,8 @@ impl Direct<'_> {
             }
             return Ok(all_hold);
         }
-        Ok(if_defined(self.truth(condition, assignment))?.flatten() == Some(true))
+        let truth = self.truth(condition, assignment);
+        Ok(self.unless_lost(truth, condition.span, assignment)?.flatten() == Some(true))
     }
 
     pub(super) fn deeper<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
@@ -102,12 +103,14 @@ impl Direct<'_> {
             }
             ExprKind::Call(item, arguments) => {
                 let call = (*item, self.values(arguments, assignment)?);
-                self.by_way_of(|| Some(Step::Call(*item, arguments.clone())), |this| this.call(&call)).map_err(
-                    |error| match call.1.iter().map(|value| value.known().map(Int::brief)).collect() {
+                let value = self.by_way_of(|| Some(Step::Call(*item, arguments.clone())), |this| this.call(&call));
+                value.map_err(|error| {
+                    self.losses.iter_mut().for_each(|losses| losses.failed_call = Some((span, error.span)));
+                    match call.1.iter().map(|value| value.known().map(Int::brief)).collect() {
                         Some::<Vec<_>>(shown) => error.within(&self.module.items[*item].name, &shown),
                         None => error,
-                    },
-                )
+                    }
+                })
             }
             ExprKind::Count(count) => {
                 Ok(self.deeper(|this| this.aggregate(count, assignment)).map_err(|error| error.at(span))?.numerator)
@@ -252,7 +255,7 @@ impl Direct<'_> {
         Ok(assignment)
     }
 
-    fn call(&mut self, call @ (id, arguments): &Call) -> Result<Value> {
+    pub(super) fn call(&mut self, call @ (id, arguments): &Call) -> Result<Value> {
         if let Some(result) = self.results.get(call) {
             return self.copy(result);
         }

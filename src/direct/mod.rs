@@ -7,6 +7,7 @@ mod branches;
 mod enumerate;
 mod fractions;
 mod interval;
+mod losses;
 mod meaning;
 mod quadratic;
 mod radicals;
@@ -26,6 +27,7 @@ use crate::syntax::ast::{ItemId, Module};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use interval::{End, Interval};
+pub use losses::{Loss, losses};
 pub use meaning::if_defined;
 pub use value::{Assignment, Value};
 
@@ -66,6 +68,8 @@ pub struct Direct<'m> {
     pending: Option<(u32, Diagnostic)>,
     /// The faults that probing has found in branches.
     latent: Vec<branches::Latent>,
+    /// Only in a search for them.
+    losses: Option<losses::Losses>,
     /// With a trace, no condition is passed over.
     pub trace: Option<Trace>,
     /// The most threads for one count.
@@ -95,6 +99,7 @@ impl<'m> Direct<'m> {
             remembered,
             pending,
             latent: Vec::new(),
+            losses: None,
             trace,
             threads: 1,
             uses_words: true,
@@ -109,7 +114,11 @@ impl<'m> Direct<'m> {
     }
 
     fn size_limit(&self) -> SizeLimit {
-        SizeLimit::within(self.max_memory).at_most(limits::DIRECT_BITS)
+        SizeLimit::within(self.max_memory).at_most(if self.losses.is_some() {
+            losses::SEARCH_BITS
+        } else {
+            limits::DIRECT_BITS
+        })
     }
 
     fn note_fault(&mut self, level: u32, fault: Diagnostic) {

@@ -1,5 +1,6 @@
 //! The resolved syntax tree. A variable is a slot of its item's frame, and a call names an earlier item.
 
+use super::Edition;
 use crate::error::Span;
 use crate::number::Prim;
 use num_bigint::BigInt;
@@ -39,6 +40,9 @@ pub struct Item {
     /// Whether it is a named condition. Its body is then `[condition]`.
     pub is_condition: bool,
     pub is_library: bool,
+    pub edition: Edition,
+    /// Whether it declares an unknown.
+    pub has_sets: bool,
     /// A number that its value is never below.
     pub least: Option<i64>,
 }

@@ -3,7 +3,8 @@
 use super::arithmetic::is_signed_number;
 use super::ast::{Comparison, Cond, CondKind, CountKind, Expr, ExprKind};
 use super::declarations::with_adjective;
-use super::fractions::is_irrational;
+use super::editions::Edition;
+use super::fractions::{is_affine, is_irrational};
 use super::names::{Resolver, canonical_name};
 use super::pairs::{only_child, plain_expression};
 use super::parse::{Pair, Rule};
@@ -136,7 +137,9 @@ impl Resolver<'_> {
             }
             let divides = links.iter().any(|link| matches!(link.0, Comparison::Divides | Comparison::NotDivides));
             match up {
-                Some(up) if is_irrational(&side) => self.rounded(side, up),
+                Some(up) if is_irrational(&side) || (self.edition == Edition::Two && is_affine(&side)) => {
+                    self.rounded(side, up)
+                }
                 _ if has_modulus || divides => self.whole(side),
                 _ => self.as_rational(side),
             }

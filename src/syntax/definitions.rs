@@ -48,6 +48,8 @@ impl Resolver<'_> {
             json: None,
             is_condition: false,
             is_library: false,
+            edition: self.edition,
+            has_sets: self.is_unknown.contains(&true),
             least: None,
         }
     }

@@ -25,6 +25,11 @@ fn is_plain_fraction(expression: &Expr) -> bool {
     }
 }
 
+/// Whether it is a real number that a floor can take.
+pub fn is_affine(expression: &Expr) -> bool {
+    expression.numbers == Numbers::Real && make_affine(&mut expression.clone())
+}
+
 /// Whether it holds a root or a logarithm that cannot be read as a power with a whole exponent.
 pub fn is_irrational(expression: &Expr) -> bool {
     match &expression.kind {
@@ -62,6 +67,14 @@ fn make_affine(expression: &mut Expr) -> bool {
     }
 }
 
+fn is_rounded(expression: &Expr) -> bool {
+    match &expression.kind {
+        ExprKind::Apply(Prim::Neg, operands) => is_rounded(&operands[0]),
+        ExprKind::Chain(_, rest) => matches!(rest.last(), Some((Prim::Div, _))),
+        kind => matches!(kind, ExprKind::Floor(_)),
+    }
+}
+
 /// Whether a `/` stands in it, other than in a count or another floor.
 fn has_slash(pair: Pair) -> bool {
     let is_floor = || pair.clone().into_inner().next().is_some_and(|head| canonical_name(head.as_str()) == "floor");
@@ -96,7 +109,7 @@ fn is_one_quotient(inside: &Pair) -> bool {
 
 impl Resolver<'_> {
     pub fn radical(&mut self, kind: RadicalKind, argument: Expr, other: Expr, span: Span) -> Expr {
-        self.has_radicals = true;
+        self.radicals += 1;
         Expr { kind: ExprKind::Radical(Box::new(Radical { kind, argument, other })), numbers: Numbers::Real, span }
     }
 
@@ -226,12 +239,15 @@ impl Resolver<'_> {
 
     /// `floor(e)` or `ceil(e)`. In it `/` is exact, in either edition.
     pub fn rounding(&mut self, inside: Pair, up: bool, span: Span) -> Result<Expr> {
-        let outer = self.has_fractions;
+        let (outer, radicals) = (self.has_fractions, self.radicals);
         self.has_fractions = outer || up || !is_one_quotient(&inside);
         let value = self.real(inside);
         self.has_fractions = outer;
         let value = value?;
         self.excuse_slash(&value);
-        Ok(Expr { span, ..self.rounded(value, up)? })
+        let value = self.rounded(value, up)?;
+        // A floor stays around a root that was read as a power with a whole exponent, to show that it need not be one.
+        let is_kept = self.radicals > radicals && !is_rounded(&value);
+        Ok(if is_kept { Expr::new(ExprKind::Floor(Box::new(value)), span) } else { Expr { span, ..value } })
     }
 }

@@ -194,7 +194,7 @@ impl Loader {
         resolver.warn_of_products(&parameters);
         self.warnings.append(&mut resolver.warnings);
         let item = Item { name: "f".into(), ..resolver.finish(span, parameters, body) };
-        self.add(item, resolver.has_radicals)?;
+        self.add(item, resolver.radicals > 0)?;
         Ok(names)
     }
 
@@ -246,7 +246,7 @@ impl Loader {
                 resolver.item_name = canonical_name(subject.as_str());
                 let item = resolver.item(clauses, span)?;
                 self.warnings.extend(resolver.warnings.into_iter().take(1000usize.saturating_sub(self.warnings.len())));
-                vec![(item.name.clone(), self.add(item, resolver.has_radicals)?)]
+                vec![(item.name.clone(), self.add(item, resolver.radicals > 0)?)]
             };
             defined.sort();
             for (name, id) in defined {

@@ -72,8 +72,8 @@ pub struct Resolver<'a> {
     pub in_condition: bool,
     /// Whether `/` and negative exponents make fractions here: in edition 2, and in a floor.
     pub has_fractions: bool,
-    /// Whether a root or a logarithm has been read.
-    pub has_radicals: bool,
+    /// The roots and logarithms that have been read.
+    pub radicals: usize,
     /// A product such as `2 n` that has been read, where a comma may be missing.
     pub spaced_product: Option<Span>,
 }
@@ -106,7 +106,7 @@ impl<'a> Resolver<'a> {
             count_depth: 0,
             in_condition: false,
             has_fractions: edition == Edition::Two,
-            has_radicals: false,
+            radicals: 0,
             spaced_product: None,
         }
     }

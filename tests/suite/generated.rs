@@ -2,7 +2,7 @@
 
 use crate::generator::{Generator, bracketed};
 use crate::harness::{engine, item, outcomes, rounds};
-use dioterm::{Arguments, Engine, ErrorKind, EvalOptions, Item, Method};
+use dioterm::{Arguments, Engine, ErrorKind, EvalOptions, Item, Method, Program};
 use std::collections::BTreeMap;
 
 /// How far a program could be compared, from the least to the most.
@@ -33,6 +33,12 @@ fn compare(item: &Item, arguments: &Arguments, max_memory: u64) -> Result<Reach,
     }
 }
 
+/// None if it is refused for a root that would lose points.
+fn unless_refused(source: &str) -> Option<Item> {
+    let is_refused = Program::parse(source).is_err_and(|error| error.message().contains("such a root has no term"));
+    (!is_refused).then(|| item(source))
+}
+
 /// How many programs got how far, each by the weaker of its two comparisons. None may differ.
 fn tally(programs: u64, method: Method, max_memory: u64, generator: fn(u64) -> Generator) -> BTreeMap<Reach, u64> {
     tally_of(programs, &format!("{method:?}"), |item| item.with_method(method), max_memory, generator)
@@ -53,7 +59,7 @@ fn tally_of(
         } else {
             bracketed(&source)
         };
-        let item = variant(item(&source));
+        let Some(item) = unless_refused(&source).map(&variant) else { continue };
         let grid = item.arguments(&arguments.split(' ').collect::<Vec<_>>()).unwrap();
         let compared = grid.map(|arguments| {
             compare(&item, &arguments, max_memory).map_err(|fault| format!("{:?}\n{fault}", arguments.pairs()))
@@ -133,9 +139,9 @@ fn edition_1_warns_wherever_edition_2_differs() {
     let (mut silent, mut differing) = (0, 0);
     for seed in 0..rounds(1500) {
         let (source, arguments) = Generator::with_all_forms(seed).program();
-        let [first, second] = ["", "edition 2 "].map(|edition| item(&format!("{edition}{}", bracketed(&source))));
+        let (first, second) = (item(&bracketed(&source)), unless_refused(&format!("edition 2 {}", bracketed(&source))));
         let has_warned = first.warnings().iter().any(|warning| warning.to_string().contains("edition 2"));
-        let differs = enumerated(&first, &arguments) != enumerated(&second, &arguments);
+        let differs = second.is_none_or(|second| enumerated(&first, &arguments) != enumerated(&second, &arguments));
         assert!(has_warned || !differs, "{}", source.lines().last().unwrap());
         (silent, differing) = (silent + u64::from(!has_warned), differing + u64::from(differs));
     }
@@ -149,8 +155,8 @@ fn what_is_plain_to_the_parser_is_true() {
     for seed in 0..rounds(1500) {
         let (source, arguments) = Generator::with_all_forms(seed).program();
         let hidden = source.replace('‹', "(0*same(0) + ").replace('›', ")");
-        let [plain, hidden] =
-            [bracketed(&source), hidden].map(|source| enumerated(&item(&format!("edition 2 {source}")), &arguments));
+        let values = |source| unless_refused(&format!("edition 2 {source}")).map(|item| enumerated(&item, &arguments));
+        let [Some(plain), Some(hidden)] = [bracketed(&source), hidden].map(values) else { continue };
         assert!(
             plain == hidden || hidden.contains(&Err(ErrorKind::Invalid)),
             "{}\n{plain:?} {hidden:?}",

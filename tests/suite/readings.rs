@@ -161,3 +161,128 @@ fn a_binomial_is_0_below_0_and_1_at_0() {
     assert_warns(first_edition, "edition 2");
     assert_quiet("def a(n) = sum { k <= n } (binomial(n, k) + binomial(n - k, k + 1))");
 }
+
+#[test]
+fn an_undefined_summand_keeps_its_value_and_draws_a_warning() {
+    let source = "a(n) = Sum_{k=0..n} binomial(n,k)*fibonacci(k-1)";
+    assert_values(source, "n=0..3", "0 0 1 4");
+    for words in ["`fibonacci(k-1)` is undefined", "at n = 0, k = 0", "if k-1 >= 0 then"] {
+        assert_warns(source, words);
+    }
+    for (source, words) in [
+        ("a(n) = Sum_{k=1..n} phi(n/k)", "`k | n`"),
+        ("a(n) = Product_{k=0..n} (1 + n // k)", "at n = 0, k = 0: division by zero"),
+        ("a(n) = Sum_{k=0..n} 1 // (k - 100)", "may be undefined"),
+        ("a(n) = Sum_{k=0..n} Sum_{d|k} d", "`d|k` is undefined"),
+        ("a(n) = Sum_{k=0..n} (n - 2k)!", "at n = 1, k = 1"),
+        ("a(n) = Sum_{k=0..n} Sum_{j=1..k} (j + 6 // k)", "at n = 0, k = 0"),
+        ("a(n) = max { k <= n } (min { 2 <= d <= k : d | k })", "the set is empty"),
+        ("a(n) = count { x <= n, y <= n // x }", "not counted"),
+        ("a(n) = count { x <= n : x = 0 or 6 // x > 1 }", "not counted"),
+        ("a(n) = count { x <= n : not 6 // x = 1 }", "not counted"),
+        ("a(n) = forall { x <= n } (n mod x >= 0)", "`forall` is false"),
+        ("g(k) = 6 // (k - 2)\na(n) = Sum_{k=0..n} g(k)", "`g(k)` is undefined"),
+        ("g(1) = 1, g(n) = 2*g(n-1)\na(n) = Sum_{k=0..n} g(k)", "`k >= 1`"),
+        ("def a(n) = sum { x <= n } (if x = 1 then 6 // (n - 2) else 1)", "edition 2"),
+    ] {
+        assert_warns(source, words);
+    }
+}
+
+#[test]
+fn ordinary_sums_draw_no_warning() {
+    for body in [
+        "Sum_{d|n} phi(n/d)",
+        "Sum_{d|n} mu(n/d)*2^d",
+        "(1/n)*Sum_{d|n} phi(d)*2^(n/d)",
+        "Sum_{k=0..n} binomial(n,k)*fibonacci(k)",
+        "Sum_{k=1..n} binomial(n,k)*fibonacci(k-1)",
+        "Sum_{k=0..floor(n/2)} binomial(n-k,k)*(n-2k)!",
+        "Sum_{k=0..n} binomial(n,k)*binomial(2k,k)/(k+1)",
+        "Sum_{k=0..n} n!/(k!*(n-k)!)",
+        "Sum_{k=0..n} (-1)^(n-k)*n!/k!",
+        "Sum_{k=1..n} gcd(n,k)*phi(n/gcd(n,k))",
+        "Sum_{k=1..n} lcm(n,k)/gcd(n,k)",
+        "Sum_{k=1..n} tau(lcm(n,k)/k)",
+        "Sum_{k=1..n} floor(n/k)*sigma(k)",
+        "Sum_{k=1..n} tau(floor(n/k))",
+        "Sum_{k=1..n} (n mod k)",
+        "Sum_{k=1..n} Sum_{d|k} mu(d)*sigma(k/d)",
+        "Sum_{k=0..n} Sum_{j=1..k} binomial(k-1,j-1)",
+        "Sum_{k=1..n} k^(n/gcd(n,k))",
+        "Sum_{k=1..n, k odd} fibonacci((k-1)/2)",
+        "Sum_{k=0..n, 2 | n-k} binomial(n,(n+k)/2)",
+        "Sum_{k=0..n} fibonacci(k*(k+1)/2)",
+        "Sum_{k=0..n} (if k = 0 then 1 else n // k)",
+        "Sum_{k=0..n, k != 3} 60 // (k-3)",
+        "Sum_{k=1..n} floor(n/phi(k))",
+        "Sum_{k=1..n} floor(n/(2^k-1))",
+        "Sum_{k=1..n} floor(log_2(k))*floor(sqrt(n-k))",
+        "Sum_{k=1..n} floor(log_2(n/k))",
+        "Sum_{k=0..isqrt(n)} isqrt(n-k^2)",
+        "Sum_{k=0..floor(sqrt(n))} floor(sqrt(n-k^2))",
+        "Sum_{k=1..n} prime(k)*primepi(k-1)",
+        "Sum_{k=1..n} phi(prime(k)-1)",
+        "Sum_{k=1..n-1} sigma(k)*sigma(n-k)",
+        "Sum_{k=1..n} Sum_{j=1..floor(n/k)} (n-j*k)!",
+        "Sum_{k=1..n} max { d | k } (d)",
+        "Sum_{k=0..n} min { j <= k } (j + 1)",
+        "Sum_{k=2..n} min { 2 <= d <= k : d | k }",
+        "Sum_{k=1..n} n // count { d | k }",
+        "Product_{k=1..n} (2k)!/(k!*(k+1)!)",
+        "Sum_{p <= n, p prime} floor(n/(p-1))",
+        "Sum_{k=1..n} 2^(k-1)*k^(n-k)",
+        "Sum_{k=1..n} tau(2^k-1) + Sum_{k=1..n} omega(k*(k+1))",
+        "Sum_{k=1..n} tau(binomial(n,k))*nu2(k!)",
+        "Sum_{d|n} Sum_{e|d} phi(n/e)*tau(d/e)",
+        "Sum_{d|n} Sum_{e|n/d} phi(n/(d*e))",
+        "Sum_{k=1..n, k^2 | n} mu(n/k^2)",
+        "Sum_{k=0..n} binomial(n+k-1,k)",
+        "Sum_{k=0..n} binomial(n,k)*(binomial(n,k)-binomial(n,k-1))^3",
+        "count { k <= n : n mod k = 0 }",
+        "count { k <= n : k >= 1, not (n mod k = 0) }",
+        "count { k <= n : n mod k = 0 or k = 3, k > 0 }",
+        "count { x <= n, k <= n : 2^(k/2) = x }",
+        "Sum_{k=0..n} binomial(2k, k)*tau(binomial(2k,k)/(k+1))",
+        "Sum_{k=1..n} valuation(k, 3) + Sum_{k=1..n} (k^2+1) // (k^2 - k + 1)",
+        "Sum_{k=0..n} k^k*(n-k)^(n-k)",
+        "Sum_{k=1..n} (-1)^(k*(k-1)/2)*k^(k-2)",
+        "Sum_{d|n} phi(gcd(d, n/d))",
+        "Sum_{k=1..n} floor(n/fibonacci(k))",
+        "Sum_{k=0..n} (n+k)!/((n-k)!*k!*2^k)",
+        "Sum_{i=1..n} Sum_{j=1..n} i*j/gcd(i,j)^2",
+        "Sum_{k=ceiling(n/2)..n} binomial(k, n-k)*(2k-n)!",
+        "Sum_{k=0..floor((n-1)/2)} (n-2k-1)!",
+        "Sum_{d|n, d < n} phi(n/d - 1)",
+    ] {
+        assert_quiet(&format!("a(n) = {body}"));
+    }
+    assert_quiet("g(0) = 1, g(n) = 2*g(n-1) + 1\nc(n) = C(2n, n)/(n + 1)\na(n) = Sum_{k=0..n} c(k) // g(n - k)");
+}
+
+#[test]
+fn a_root_with_a_variable_index_has_its_true_value_or_is_refused() {
+    assert_values("a(n) = count { 1 <= k <= n : 2 <= n^(1/k) }", "n=15..16", "3 4");
+    assert_values("a(n) = count { k <= 9 : 2^(k/2) + 1 < n }", "n=3..6", "2 4 4 5");
+    assert_values("a(n) = count { k <= n, x <= n : 2^(k/2) = x }", "n=3..4", "2 3");
+    for body in [
+        "count { 1 <= k <= n : n^(1/k) = 2 }",
+        "count { 1 <= k <= n : 2 <= n^(1/k) <= 3 }",
+        "count { j <= n, k <= n : 2^(j/2)*2^(k/2) = n }",
+        "Sum_{k=0..n} floor(if k > 0 then 2^(k/2) else 0)",
+        "floor(Sum_{k=1..n} 2^(k/2))",
+        "Sum_{k=1..n} floor(abs(2^(k/2)))",
+        "Sum_{k=1..n} ceil(min(2^(k/2), 100))",
+        "Sum_{k=1..n} floor((2^(k/2))^2/3)",
+        "Sum_{k=1..n} 4^(k/2)",
+        "count { k <= n, x <= abs(2^(k/2)) }",
+    ] {
+        assert!(refusal(&format!("a(n) = {body}")).contains("such a root has no term"), "{body}");
+    }
+    assert!(refusal("g(k) = floor(abs(3^(k/2)))\na(n) = Sum_{k=0..n} g(k)").contains("at n = 1, k = 1"));
+    assert_warns("a(n) = Sum_{k=1..n} 2^(k/2)", "this exponent is a fraction");
+    assert_quiet("a(n) = Sum_{k=0..n, k even} floor(abs(4^(k/2)))");
+    let first_edition = "def a(n) = floor(sum { 1 <= k <= n } (2^(k/2)) + 1/2)";
+    assert_values(first_edition, "n=1..2", "0 2");
+    assert_warns(first_edition, "this exponent is a fraction");
+}
