@@ -113,6 +113,11 @@ pub const EMPTY_SET: &str = "the set is empty, so it has no least or greatest va
 pub const NO_ROOT: &str = "a root of a negative number";
 pub const NO_LOGARITHM: &str = "a logarithm needs a positive argument, and a base of at least 2";
 
+/// For a condition after `for` that fails.
+pub fn outside_domain(name: &str) -> String {
+    format!("these arguments are outside the domain of `{name}`")
+}
+
 /// For an unknown with no bound.
 pub fn unbounded(message: String, name: &str, span: Span) -> Diagnostic {
     Diagnostic::invalid(message).at(span).hint(format!(

@@ -39,6 +39,9 @@ pub fn arguments(module: &Module, id: ItemId) -> Vec<Arguments> {
         longer.truncate(MOST_TRIED);
         lists = longer;
     }
+    lists.retain(|list| {
+        item.provisos.is_empty() || direct.bind(id, &Vec::from_iter(list.iter().cloned().map(Value::from))).is_ok()
+    });
     let names: std::sync::Arc<[String]> = item.parameter_names().into();
     lists.into_iter().map(|values| Arguments { names: names.clone(), values }).collect()
 }

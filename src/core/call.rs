@@ -1,9 +1,11 @@
 //! Definitions, and calls of them. A call stays a call while its arguments hold no unknown, and is otherwise inlined.
 
 use super::branches::all_pointwise;
+use super::choice::flag;
+use super::condition::Negations;
 use super::scope::{Mode, Purpose};
-use super::{Defined, Definition, Elaborator, Obligation, Scope};
-use crate::error::{Diagnostic, Result, Span};
+use super::{ConditionKind, Defined, Definition, Elaborator, Obligation, Scope};
+use crate::error::{Diagnostic, Result, Span, outside_domain};
 use crate::number::Domain;
 use crate::syntax::ast::{Body, Item, ItemId, Slot};
 use crate::syntax::standard_library;
@@ -53,6 +55,7 @@ impl<'m> Elaborator<'_, 'm> {
             scope.set(binder.slot, parameter);
             parameters.push(parameter);
         }
+        self.provisos(item, &scope, None, &mut owed)?;
         let value = self.expression(item.formula.as_ref().unwrap_or(body), &scope, &mut owed)?;
         let body = Defined { value, obligations: Obligation::without_repeats(owed) };
         Ok(Definition { name: item.name.clone(), parameters, body, parts: self.parts })
@@ -200,6 +203,33 @@ impl<'m> Elaborator<'_, 'm> {
             };
             scope.set(binder.slot, value);
         }
+        let mut own = Vec::new();
+        self.provisos(item, &scope, Some(span), &mut own)?;
+        owed.extend(all_pointwise(self.dag, &own));
         Ok(scope)
+    }
+
+    /// Owes the conditions after `for`, for a call or else for the definition itself.
+    fn provisos(&mut self, item: &Item, scope: &Scope, call: Option<Span>, owed: &mut Vec<Obligation>) -> Result<()> {
+        for proviso in &item.provisos {
+            let condition = self.condition(proviso, Negations::Even, scope, owed)?;
+            let (term, domain) = match condition.kind {
+                ConditionKind::AtMost { left, right } => {
+                    match self.dag.as_small(left).filter(|least| (0..1 << 32).contains(least)) {
+                        Some(least) => (right, Domain::AtLeast(least)),
+                        None => (self.dag.sub(right, left), Domain::AtLeast(0)),
+                    }
+                }
+                ConditionKind::Equal { left, right, holds: false } => (self.dag.sub(left, right), Domain::NonZero),
+                _ => (flag(self.dag, &condition), Domain::AtLeast(1)),
+            };
+            let term = self.at_level_of(term, &condition.terms());
+            self.require(
+                Guard::within(term, domain, outside_domain(&item.name), call.unwrap_or(proviso.span)),
+                &[term],
+                owed,
+            );
+        }
+        Ok(())
     }
 }

@@ -3,7 +3,7 @@
 use super::branches::Step;
 use super::fractions::Fraction;
 use super::{Assignment, Call, Direct, Value};
-use crate::error::{Diagnostic, ErrorKind, NO_DIVISORS, Result, Span};
+use crate::error::{Diagnostic, ErrorKind, NO_DIVISORS, Result, Span, outside_domain};
 use crate::limits;
 use crate::memory::Counted;
 use crate::number::{Int, Native, Prim, SizeLimit, power_mod};
@@ -251,6 +251,11 @@ impl Direct<'_> {
                 return Err(Diagnostic::undefined(message).at(binder.span));
             }
             assignment[binder.slot] = self.copy(argument)?;
+        }
+        for proviso in &item.provisos {
+            if self.by_way_of(|| None, |this| this.truth(proviso, &mut assignment))? == Some(false) {
+                return Err(Diagnostic::undefined(outside_domain(&item.name)).at(proviso.span));
+            }
         }
         Ok(assignment)
     }

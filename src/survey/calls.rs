@@ -55,6 +55,12 @@ impl Survey<'_> {
             }
             own[parameter.slot] = Some(argument[0]);
         }
+        for proviso in &item.provisos {
+            let tested = Self::arguments(item, &own);
+            if let Some([failure, _]) = self.inline(item, &tested, span, |this| this.truth(proviso, &mut own))? {
+                self.need(Need { failure, operands: tested.clone(), tested, span, cure: None });
+            }
+        }
         Ok(own)
     }
 

@@ -87,6 +87,10 @@ impl<'s> Survey<'s> {
             self.assume(is_inside, 0);
             values[parameter.slot] = Some(variable);
         }
+        for proviso in &item.provisos {
+            let [_, holds] = self.truth(proviso, &mut values)?;
+            self.assume(holds, 0);
+        }
         match &item.body {
             Body::Def(body) => {
                 item.formula.iter().chain([body]).try_for_each(|part| self.ratio(part, &mut values).map(drop))?

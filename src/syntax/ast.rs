@@ -30,6 +30,8 @@ pub struct Item {
     pub name: String,
     pub span: Span,
     pub parameters: Vec<Binder>,
+    /// Further conditions of the domain, each after a `for`.
+    pub provisos: Vec<Cond>,
     /// The name of every slot of the frame.
     pub slots: Vec<String>,
     pub body: Body,

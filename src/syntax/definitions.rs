@@ -42,6 +42,7 @@ impl Resolver<'_> {
             name,
             span,
             parameters,
+            provisos: Vec::new(),
             slots,
             body,
             formula: None,
@@ -79,11 +80,12 @@ impl Resolver<'_> {
             let encoding = self.conditions((*general).clone().into_inner().last().expect("a rel has equations"))?;
             return Ok(self.finish(span, parameters, Body::Rel(Box::new(Relation { meaning, witnesses, encoding }))));
         }
-        let mut validities = clauses
-            .iter()
-            .flat_map(|clause| clause.clone().into_inner())
-            .filter(|part| part.as_rule() == Rule::validity);
-        validities.try_for_each(|validity| self.validity(validity, &mut parameters))?;
+        let mut provisos = Vec::new();
+        for validity in clauses.iter().flat_map(|clause| clause.clone().into_inner()) {
+            if validity.as_rule() == Rule::validity && !self.gives_first_value(&validity, &mut parameters)? {
+                provisos.push(self.condition(validity)?);
+            }
+        }
         let (index, values) = self.first_values(&values, &parameters)?;
         self.recursion.parameters = parameters.iter().map(|parameter| parameter.slot).collect();
         self.recursion.has_cases = !values.is_empty() || lone(&body, Rule::conditional).is_some();
@@ -126,9 +128,14 @@ impl Resolver<'_> {
         if is_condition && has_values {
             body = Expr::indicator(Cond::comparing(body, Comparison::Equal, Expr::of(1, place), place), place);
         }
+        if let Some(proviso) = provisos.first().filter(|_| has_values || self.is_recursive()) {
+            return Err(Diagnostic::invalid("here `for` gives one parameter its first value, as in `for n >= 1`")
+                .at(proviso.span)
+                .hint("for cases, write `if condition then a else b`"));
+        }
         let (body, least) = self.recurrence(body, &parameters)?;
         let formula = self.hand_made(clauses)?;
-        Ok(Item { is_condition, least, formula, ..self.finish(span, parameters, Body::Def(body)) })
+        Ok(Item { is_condition, least, formula, provisos, ..self.finish(span, parameters, Body::Def(body)) })
     }
 
     fn hand_made(&mut self, clauses: &[Pair]) -> Result<Option<Expr>> {
@@ -186,9 +193,9 @@ impl Resolver<'_> {
         }
     }
 
-    /// `for n > 1`, after a body.
-    fn validity(&mut self, validity: Pair, parameters: &mut [Binder]) -> Result<()> {
-        let (span, tokens) = (self.span(&validity), entries(only_child(&validity)));
+    /// Takes `for n > 1` as a bound of the parameter, if it has that form.
+    fn gives_first_value(&mut self, validity: &Pair, parameters: &mut [Binder]) -> Result<bool> {
+        let (span, tokens) = (self.span(validity), entries(only_child(validity)));
         let stated = match tokens.as_slice() {
             [name, relation, number] => as_name(name)
                 .zip(comparison_of(relation.as_rule()).and_then(Comparison::as_order))
@@ -206,11 +213,9 @@ impl Resolver<'_> {
                 0,
             );
             (own.lower, own.span) = (Some(Bound { value: Arc::new(value), strict }), span);
-            return Ok(());
+            return Ok(true);
         }
-        Err(Diagnostic::invalid("`for` gives one parameter its first value, as in `for n >= 1`")
-            .at(span)
-            .hint("for cases, write `if condition then a else b`"))
+        Ok(false)
     }
 
     /// The place of the index among the parameters, and each first value with its index, in order.

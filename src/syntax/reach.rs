@@ -66,6 +66,7 @@ impl Module {
             let item = &self.items[id];
             if reached.insert(id) {
                 in_bounds(&item.parameters, &mut found);
+                item.provisos.iter().for_each(|proviso| in_condition(proviso, &mut found));
                 match &item.body {
                     Body::Def(body) => {
                         in_expression(item.formula.as_ref().filter(|_| by_terms).unwrap_or(body), &mut found)

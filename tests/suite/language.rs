@@ -220,3 +220,24 @@ fn the_cases_run_in_every_language() {
 fn a_lone_expression_of_edition_2_may_begin_with_a_product() {
     assert_values("edition 2 n(n + 1)/2", "n=3", "6");
 }
+
+#[test]
+fn a_condition_after_for_narrows_the_domain() {
+    let definition = "def f(n) = n + 1 for n mod 3 != 0 for 2*n <= 9 for n odd\n";
+    for (source, expected) in [("", "- 2 - - - -"), ("def g(n) = sum { k <= n } (f(k) + 1)", "0 3 3 3 3 3")] {
+        for chosen in [Engine::Direct, Engine::Auto] {
+            let values = outcomes(&item(&format!("{definition}{source}")), "n=0..5", &engine(chosen));
+            let values: Vec<String> = values.into_iter().map(|value| value.unwrap_or("-".into())).collect();
+            assert_eq!(values.join(" "), expected, "{source}");
+        }
+    }
+}
+
+#[test]
+fn what_a_term_needs_stands_beside_its_formula() {
+    let source = "def g(n) = 6 // n def f(n) = 0*(6 mod (n - 2)) + 0*g(n) + 0*isqrt(4 - n) + n";
+    let text = item(source).compile(&Default::default()).unwrap();
+    assert!(text.contains("def f(n) = n\n    for "), "{text}");
+    let values = outcomes(&item(&text), "n=0..5", &engine(Engine::Auto));
+    assert_eq!(values.iter().map(Result::is_ok).collect::<Vec<_>>(), [false, true, false, true, true, false]);
+}

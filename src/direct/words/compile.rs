@@ -63,6 +63,7 @@ impl Compiler<'_> {
     /// None if the callee has a part for the interpreter.
     fn inline(&mut self, id: ItemId, arguments: &[Expr]) -> Option<Node> {
         let (item, frame, outer) = (&self.module.items[id], self.registers, self.frame);
+        item.provisos.is_empty().then_some(())?;
         self.registers += item.slots.len();
         let mut registers: Vec<Node> = Vec::new();
         for (parameter, argument) in item.parameters.iter().zip(arguments) {

@@ -8,6 +8,11 @@ use rustc_hash::FxHashMap;
 
 pub struct Text;
 
+/// A side of a comparison. `6 mod n != 0` would be refused, as it may be a congruence.
+fn side(value: &str) -> String {
+    if value.contains(" mod ") { format!("({value})") } else { value.to_owned() }
+}
+
 impl Dialect for Text {
     const LANGUAGE: &'static str = "dio";
     const IS_SOURCE: bool = true;
@@ -42,10 +47,10 @@ impl Dialect for Text {
         format!("# {line}")
     }
 
-    /// The language has no assertion, so a guard becomes a domain, or a summand that is 0 or undefined.
+    /// The language has no assertion, so a guard becomes a part of the domain.
     fn procedure(procedure: &Procedure) -> String {
         let head = |name: &str, parameters: &[String]| format!("def {} = ", crate::error::call_text(name, parameters));
-        let (mut lines, mut declared, mut zeros) = (Vec::new(), procedure.parameters.clone(), String::new());
+        let (mut lines, mut declared, mut provisos) = (Vec::new(), procedure.parameters.clone(), Vec::new());
         for statement in &procedure.statements {
             match statement {
                 Statement::Assign(name, value) => lines.push(head(name, &procedure.parameters) + value),
@@ -53,18 +58,18 @@ impl Dialect for Text {
                     match declared.iter_mut().find(|parameter| *parameter == value) {
                         Some(_) if *least <= 0 => {}
                         Some(parameter) => *parameter = format!("{value} >= {least}"),
-                        None if *least == 0 => zeros += &format!(" + 0*1^({value})"),
-                        None => zeros += &format!(" + 0*1^({value} - {least})"),
+                        None => provisos.push(format!("    for {} >= {least}", side(value))),
                     }
                 }
-                Statement::Require(value, Domain::NonZero, _) => zeros += &format!(" + 0 // ({value})"),
-                Statement::Discard(value) | Statement::ReturnIf(value, ..) => zeros += &format!(" + 0*({value})"),
+                Statement::Require(value, Domain::NonZero, _) => provisos.push(format!("    for {} != 0", side(value))),
+                // It equals itself just where it is defined.
+                Statement::Discard(value) | Statement::ReturnIf(value, ..) => {
+                    provisos.push(format!("    for {value} = {value}"))
+                }
             }
         }
-        if !zeros.is_empty() {
-            lines.push("# The last summands are 0. They make the term undefined where its source is.".into());
-        }
-        lines.push(head(&procedure.name, &declared) + &procedure.result + &zeros);
+        lines.push(head(&procedure.name, &declared) + &procedure.result);
+        lines.append(&mut provisos);
         lines.join("\n")
     }
 
