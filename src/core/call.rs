@@ -7,7 +7,7 @@ use super::scope::{Mode, Purpose};
 use super::{ConditionKind, Defined, Definition, Elaborator, Obligation, Scope};
 use crate::error::{Diagnostic, Result, Span, outside_domain};
 use crate::number::Domain;
-use crate::syntax::ast::{Body, Item, ItemId, Slot};
+use crate::syntax::ast::{Body, Expr, Item, ItemId, Slot};
 use crate::syntax::standard_library;
 use crate::term::{Guard, Range, TermId};
 use std::rc::Rc;
@@ -56,9 +56,26 @@ impl<'m> Elaborator<'_, 'm> {
             parameters.push(parameter);
         }
         self.provisos(item, &scope, None, &mut owed)?;
-        let value = self.expression(item.formula.as_ref().unwrap_or(body), &scope, &mut owed)?;
+        let value = self.body(id, body, &scope, &mut owed)?;
         let body = Defined { value, obligations: Obligation::without_repeats(owed) };
         Ok(Definition { name: item.name.clone(), parameters, body, parts: self.parts })
+    }
+
+    /// Whether it is a hand-made formula that is being read, or a part of one.
+    pub(super) fn is_in_formula(&self, scope: &Scope) -> bool {
+        scope.mode != Mode::LIBRARY
+            && (self.item(scope.item, scope.mode).formula.is_some()
+                || self.core.parts_of_formulas.contains(&scope.item))
+    }
+
+    /// The formula after `by`, or else the meaning. `owed` has the domain so far.
+    fn body(&mut self, id: ItemId, meaning: &Expr, scope: &Scope, owed: &mut Vec<Obligation>) -> Result<TermId> {
+        let first_claimed = if self.core.parts_of_formulas.contains(&id) { 0 } else { owed.len() };
+        let value = self.expression(self.item(id, scope.mode).formula.as_ref().unwrap_or(meaning), scope, owed)?;
+        if self.is_in_formula(scope) {
+            owed[first_claimed..].iter_mut().for_each(|obligation| obligation.guard.is_claimed = true);
+        }
+        Ok(value)
     }
 
     /// Whether the definition has a value at these arguments, for all values of the caller's parameters.
@@ -156,8 +173,7 @@ impl<'m> Elaborator<'_, 'm> {
             let Body::Def(body) = &self.item(item, mode).body else {
                 unreachable!("a call in an expression is of a def")
             };
-            let body = self.item(item, mode).formula.as_ref().unwrap_or(body);
-            let value = self.after(0, &mut own, |this, own| this.expression(body, &scope, own))?;
+            let value = self.after(0, &mut own, |this, own| this.body(item, body, &scope, own))?;
             self.inlined.insert(key.clone(), Defined { value, obligations: Obligation::without_repeats(own) });
         }
         let Defined { value, obligations } = &self.inlined[&key];

@@ -207,39 +207,4 @@ impl Elaborator<'_, '_> {
         self.dag.budget.ascend();
         value.map_err(|error| error.at(span))
     }
-
-    /// A fraction where an integer belongs.
-    pub(super) fn whole(&mut self, expression: &Expr, scope: &Scope, owed: &mut Vec<Obligation>) -> Result<TermId> {
-        let span = expression.span;
-        let not_whole = |term, parts| Guard {
-            fraction: Some(parts),
-            ..Guard::within(term, Domain::AtLeast(0), "a fraction where an integer belongs".into(), span)
-        };
-        let value = match &expression.kind {
-            ExprKind::Apply(Prim::Pow, operands) if operands[0].is_integer() => {
-                let [base, exponent] =
-                    [self.expression(&operands[0], scope, owed)?, self.expression(&operands[1], scope, owed)?];
-                // Such a power is whole just where its exponent is natural.
-                if self.dag.range(base).lo >= 2 && self.dag.level(exponent) >= self.dag.level(base) {
-                    let (mut own, negated) = (Vec::new(), self.dag.neg(exponent));
-                    let power = self.operation(Prim::Pow, &[base, exponent], span, scope.mode, &mut own);
-                    let parts = [self.dag.int(1), self.dag.total(Prim::Pow, &[base, negated])];
-                    owed.extend(own.into_iter().map(|own| Obligation {
-                        guard: Guard { operation: own.guard.operation, ..not_whole(exponent, parts) },
-                        ..own
-                    }));
-                    return Ok(power);
-                }
-                self.combine(Prim::Pow, [&base.into(), &exponent.into()], &[], span, owed)?
-            }
-            _ => self.fraction(expression, scope, owed)?,
-        };
-        if !value.denominator.0.is_empty() {
-            let parts = [value.numerator, value.denominator.term(self.dag)];
-            let remainder = self.dag.apply(Prim::Mod, &parts);
-            let guard = not_whole(self.dag.neg(remainder), parts);
-            self.require(guard, &parts, owed);
-        }
-        Ok(value.floor(self.dag))
-    }
 }

@@ -19,10 +19,12 @@ mod scope;
 mod set;
 #[cfg(test)]
 mod tests;
+mod whole;
 
 use crate::syntax::ast::{ItemId, Module};
 use crate::term::{Dag, TermId};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 pub use forms::{
@@ -34,6 +36,8 @@ pub use scope::Scope;
 /// The part of a module that has been elaborated so far.
 pub struct Core<'m> {
     pub module: &'m Module,
+    /// The items that serve only in formulas after `by`. That they are defined is part of those claims.
+    pub parts_of_formulas: BTreeSet<ItemId>,
     definitions: FxHashMap<ItemId, Rc<Definition>>,
     aggregates: Vec<Rc<Aggregate>>,
     /// The calls that are defined for all values of the parameters.
@@ -49,7 +53,16 @@ pub struct Core<'m> {
 impl<'m> Core<'m> {
     pub fn new(module: &'m Module) -> Self {
         let (definitions, aggregates, total_calls, extremes, points, sequences) = Default::default();
-        Core { module, definitions, aggregates, total_calls, extremes, points, sequences }
+        Core {
+            module,
+            parts_of_formulas: BTreeSet::new(),
+            definitions,
+            aggregates,
+            total_calls,
+            extremes,
+            points,
+            sequences,
+        }
     }
 
     pub fn aggregate(&self, id: usize) -> Rc<Aggregate> {

@@ -123,7 +123,8 @@ pub fn monomial_term(dag: &mut Dag, monomial: &Monomial<TermId>, symbols: &[Term
 
 impl Routine {
     fn of(function: &Function) -> Routine {
-        let Function { id, name, parameters, guards, body, claims, mut layers } = function.clone();
+        let Function { id, name, parameters, mut guards, body, claims, mut layers } = function.clone();
+        guards.retain(|guard| guard.is_parameter_domain || !guard.is_claimed);
         layers.retain(|layers| !layers.is_inlined);
         Routine { name, function: Some(id), parameters, guards, body, claims, layers, polynomial: None }
     }

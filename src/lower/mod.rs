@@ -214,7 +214,8 @@ impl<'m> Lowering<'m> {
 /// Lowers a `def` and what it calls.
 pub fn lower(module: &Module, item: ItemId, method: Method, style: Style) -> Result<Lowered> {
     let (mut lowering, mut ring) = (Lowering::new(module, method, style), Ring::default());
-    ring.dag.keeps_powers = style != Style::Plain || module.items[item].formula.is_some();
+    ring.dag.keeps_powers = style != Style::Plain || module.rests_on_formula(item);
+    lowering.core.parts_of_formulas = module.parts_of_formulas(item);
     lowering.function(&mut ring, item)?;
     let mut terms = Terms::new(ring.dag, lowering.functions);
     let cubes =

@@ -55,7 +55,10 @@ impl<'t> Rewriter<'t> {
         (self.images, self.guards, self.claims, self.layers) = Default::default();
         let body = self.whole(function, &mut None)?;
         let (mut guards, mut seen) = (std::mem::take(&mut self.guards), FxHashSet::default());
-        guards.retain(|guard| seen.insert((guard.term, guard.domain)));
+        guards.retain(|guard| {
+            !seen.contains(&(guard.term, guard.domain, false))
+                && seen.insert((guard.term, guard.domain, guard.is_claimed))
+        });
         Ok(Function {
             guards,
             body,

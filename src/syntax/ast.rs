@@ -72,6 +72,12 @@ pub enum Body {
     Rel(Box<Relation>),
 }
 
+impl Body {
+    pub fn as_def(&self) -> Option<&Expr> {
+        if let Body::Def(body) = self { Some(body) } else { None }
+    }
+}
+
 #[derive(Debug)]
 pub struct Relation {
     pub meaning: Cond,

@@ -1,6 +1,6 @@
 //! What an item uses.
 
-use super::ast::{Binder, Body, Cond, CondKind, Expr, ExprKind, ItemId, Module};
+use super::ast::{Binder, Cond, CondKind, Expr, ExprKind, Item, ItemId, Module};
 use std::collections::BTreeSet;
 
 type Found = Vec<ItemId>;
@@ -52,27 +52,41 @@ fn in_expression(expression: &Expr, found: &mut Found) {
     parts.into_iter().for_each(|part| in_expression(part, found));
 }
 
+impl Expr {
+    /// The items that it calls itself.
+    pub fn callees(&self) -> Found {
+        let mut found = Vec::new();
+        in_expression(self, &mut found);
+        found
+    }
+}
+
 impl Module {
     /// Whether the item's term holds a hand-made formula, at any depth.
     pub fn rests_on_formula(&self, item: ItemId) -> bool {
         self.reached(item, true).into_iter().any(|id| self.items[id].formula.is_some())
     }
 
+    /// The items that the root's term reaches only through hand-made formulas.
+    pub fn parts_of_formulas(&self, root: ItemId) -> BTreeSet<ItemId> {
+        &self.reached(root, true) - &self.reached_by(root, |item| item.body.as_def().filter(|_| item.formula.is_none()))
+    }
+
     /// The item and those that its meaning uses, at any depth, each after what it uses. With `by_terms`, a hand-made
     /// formula is followed in place of its meaning.
     pub fn reached(&self, root: ItemId, by_terms: bool) -> BTreeSet<ItemId> {
+        self.reached_by(root, |item| item.formula.as_ref().filter(|_| by_terms).or(item.body.as_def()))
+    }
+
+    fn reached_by(&self, root: ItemId, followed: impl Fn(&Item) -> Option<&Expr>) -> BTreeSet<ItemId> {
         let (mut reached, mut found) = (BTreeSet::new(), vec![root]);
         while let Some(id) = found.pop() {
             let item = &self.items[id];
             if reached.insert(id) {
                 in_bounds(&item.parameters, &mut found);
-                item.provisos.iter().for_each(|proviso| in_condition(proviso, &mut found));
-                match &item.body {
-                    Body::Def(body) => {
-                        in_expression(item.formula.as_ref().filter(|_| by_terms).unwrap_or(body), &mut found)
-                    }
-                    Body::Rel(relation) => in_condition(&relation.meaning, &mut found),
-                }
+                let meaning = item.relation().map(|relation| &relation.meaning);
+                item.provisos.iter().chain(meaning).for_each(|condition| in_condition(condition, &mut found));
+                followed(item).into_iter().for_each(|body| in_expression(body, &mut found));
             }
         }
         reached

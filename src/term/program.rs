@@ -103,6 +103,8 @@ pub struct Guard {
     pub operation: Option<TermId>,
     /// Whether this is the stated domain of the function's own parameters.
     pub is_parameter_domain: bool,
+    /// Whether a formula after `by` claims that it is met. It is tested in an evaluation, and not printed.
+    pub is_claimed: bool,
     pub complaint: String,
     /// The numerator and the denominator that a failure is to show, if it means that they make no integer.
     pub fraction: Option<[TermId; 2]>,
@@ -116,6 +118,7 @@ impl Guard {
             domain: Some(domain),
             operation: None,
             is_parameter_domain: false,
+            is_claimed: false,
             complaint,
             fraction: None,
             span,
