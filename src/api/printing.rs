@@ -4,14 +4,18 @@ use super::Program;
 use crate::emit::{CompileOptions, Listing, Polynomial, Show, Statement, Target, print};
 use crate::error::{Diagnostic, Result};
 use crate::lower::Lowered;
-use crate::passes::{Form, finish, finish_cubes};
+use crate::passes::{Form, as_one_graph, finish, finish_cubes};
 use crate::term::{Function, TermId, Terms};
+
+fn is_graph(options: &CompileOptions) -> bool {
+    matches!(options.target, Target::Dot | Target::Json)
+}
 
 fn form(options: &CompileOptions) -> Form {
     match options.pure {
         true => Form::PURE,
         false => Form {
-            inlines: matches!(options.target, Target::Dot | Target::Json),
+            inlines: options.polynomial && is_graph(options),
             // The LaTeX shows W as the sum of its C and A terms.
             writes_out_w: options.expand || options.target != Target::Latex,
             writes_out_g: options.expand,
@@ -48,7 +52,10 @@ fn polynomials(lowered: &Lowered, form: Form) -> Result<(Terms, Vec<Polynomial>)
 pub fn compile(lowered: &Lowered, program: &Program, options: &CompileOptions) -> Result<String> {
     let (terms, polynomials) = match options.polynomial {
         true => polynomials(lowered, form(options))?,
-        false => (finish(&lowered.terms, lowered.terms.main(), form(options))?, Vec::new()),
+        false => {
+            let terms = finish(&lowered.terms, lowered.terms.main(), form(options))?;
+            (if is_graph(options) { as_one_graph(&terms)? } else { terms }, Vec::new())
+        }
     };
     let mut listing = Listing::new(terms, polynomials, lowered.has_claims(), options.name.clone());
     listing.has_formulas = program.module.rests_on_formula(lowered.terms.main().id);

@@ -17,6 +17,7 @@ pub struct Listing {
     pub has_claims: bool,
     /// Whether it holds a formula that follows a `by`.
     pub has_formulas: bool,
+    pub is_short: bool,
 }
 
 pub struct Routine {
@@ -170,13 +171,13 @@ impl Listing {
     /// The finished functions, and after them any polynomials.
     pub fn new(terms: Terms, polynomials: Vec<Polynomial>, has_claims: bool, name: Option<String>) -> Listing {
         let mut routines: Vec<Routine> = terms.functions().iter().map(Routine::of).collect();
-        let Terms { mut dag, names: hints, .. } = terms;
+        let Terms { mut dag, names: hints, is_short, .. } = terms;
         routines.extend(polynomials.into_iter().map(|polynomial| Routine::of_polynomial(&mut dag, polynomial)));
         let has_given_name = name.is_some();
         if let Some((name, last)) = name.zip(routines.last_mut()) {
             last.name = name;
         }
-        Listing { dag, routines, hints, has_given_name, has_claims, has_formulas: false }
+        Listing { dag, routines, hints, has_given_name, has_claims, has_formulas: false, is_short }
     }
 
     pub fn main(&self) -> &Routine {

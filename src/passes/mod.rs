@@ -12,6 +12,7 @@ mod write_out;
 
 use crate::error::Result;
 use crate::term::{Cube, Function, FunctionId, Op, TermId, Terms};
+pub use inline::as_one_graph;
 use rewriter::Rewriter;
 use rustc_hash::FxHashMap;
 
@@ -69,8 +70,8 @@ pub fn finish_cubes(lowered: &Terms, cubes: &[Cube<TermId>], form: Form) -> Resu
     Ok((rewriter.into_terms(functions), cubes))
 }
 
-/// The length of the whole term: its inner nodes, with every call inlined and W written out.
+/// The length of the term as it is printed: its operations, with each call read as the callee's body, and W written out.
 pub fn operations(lowered: &Terms, is_pure: bool) -> Result<usize> {
-    let form = if is_pure { Form::PURE } else { Form { inlines: true, ..Form::PLAIN } };
-    finish(lowered, lowered.main(), form).map(|terms| terms.dag.length(terms.main().body))
+    let printed = as_one_graph(&finish(lowered, lowered.main(), if is_pure { Form::PURE } else { Form::PLAIN })?)?;
+    Ok(printed.dag.length(printed.main().body))
 }

@@ -235,6 +235,14 @@ impl Dag {
         Self::walk(roots, &mut FxHashSet::default(), |term| self.operands(term))
     }
 
+    /// A node of another graph, on operands of this one and with no folding. Both kinds of division are printed alike,
+    /// so they become one.
+    pub fn copy(&mut self, from: &Dag, term: TermId, operands: &[TermId]) -> TermId {
+        let op = if from.prim(term) == Some(Prim::Exact) { Op::Prim(Prim::Div) } else { from.op(term).clone() };
+        let range = if let Op::Prim(prim) = op { self.range_from_operands(prim, operands) } else { from.range(term) };
+        self.intern(op, operands, range)
+    }
+
     /// The same operation on other operands.
     pub fn rebuild(&mut self, term: TermId, operands: &[TermId]) -> TermId {
         if self.operands(term) == operands {

@@ -16,6 +16,7 @@ mod input;
 mod language;
 mod languages;
 mod layers;
+mod lengths;
 mod limits;
 mod lowering;
 mod messages;

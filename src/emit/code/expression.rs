@@ -2,33 +2,67 @@
 //! and a remainder that is an operand.
 
 use super::dialect::{Dialect, Form, Helper, Known};
-use super::residues::SHORT_EXPONENT;
 use crate::emit::binding::Binding;
 use crate::emit::listing::variable_name;
 use crate::emit::sharing::is_sum;
 use crate::number::{Int, Prim};
-use crate::term::{Dag, FunctionId, Op, Range, TermId};
+use crate::term::{Dag, FunctionId, Op, Part, Range, Residue, TermId};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 use std::marker::PhantomData;
 
 /// A sum is broken into lines of about this many characters.
 const LINE: usize = 96;
+/// A power with a constant exponent up to this is formed.
+const SHORT_EXPONENT: i64 = 64;
 
 /// The base, exponent, divisor if any, and modulus of `a^b mod m` or `(a^b // d) mod m`. They stay in one expression,
 /// so that the power is never formed.
 fn modular_power(dag: &Dag, term: TermId) -> Option<Vec<TermId>> {
     let (left, modulus) = dag.binary(term, Prim::Mod)?;
     let (power, divisor) = dag.binary(left, Prim::Div).map_or((left, None), |(power, divisor)| (power, Some(divisor)));
-    let (base, exponent) = dag
-        .binary(power, Prim::Pow)
-        .filter(|&(_, exponent)| dag.as_small(exponent).is_none_or(|small| small > SHORT_EXPONENT))?;
+    let (base, exponent) = dag.binary(power, Prim::Pow).filter(|&(_, exponent)| is_long(dag, exponent))?;
     Some([base, exponent].into_iter().chain(divisor).chain([modulus]).collect())
 }
 
-/// The terms that are printed inside this one.
-pub fn parts(dag: &Dag, term: TermId) -> Vec<TermId> {
-    modular_power(dag, term).unwrap_or_else(|| dag.operands(term))
+/// Which long powers in the dividend of a remainder are given its modulus, so that they are never formed.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Powers {
+    /// Those that are the whole dividend.
+    Lone,
+    /// Also those in its sums and products, as the engines take them: `(2^(2^n) + 1) mod 641`.
+    All,
+    /// The same, unless the modulus is a power. There it cuts a table short, whose powers are no larger than that.
+    OutsideTables,
+}
+
+fn is_long(dag: &Dag, exponent: TermId) -> bool {
+    dag.as_small(exponent).is_none_or(|small| small > SHORT_EXPONENT)
+}
+
+fn long_powers(dag: &Dag, part: &Part) -> usize {
+    match part {
+        Part::Value(_) => 0,
+        Part::Power(base, exponent) => long_powers(dag, base) + usize::from(is_long(dag, *exponent)),
+        Part::Ring(_, parts) => parts.iter().map(|part| long_powers(dag, part)).sum(),
+    }
+}
+
+impl Powers {
+    /// The remainder, if it has such a power that is not lone.
+    fn residue(self, dag: &Dag, term: TermId) -> Option<Residue> {
+        let residue = (self != Powers::Lone).then(|| Residue::of(dag, term))??;
+        (self == Powers::All || dag.prim(residue.modulus) != Some(Prim::Pow)).then_some(())?;
+        (long_powers(dag, &residue.dividend) > usize::from(modular_power(dag, term).is_some())).then_some(residue)
+    }
+
+    /// The terms that are printed inside this one, with repeats.
+    pub fn parts(self, dag: &Dag, term: TermId) -> Vec<TermId> {
+        match self.residue(dag, term) {
+            Some(residue) => residue.inputs().into_iter().chain(residue.divisor).chain([residue.modulus]).collect(),
+            None => modular_power(dag, term).unwrap_or_else(|| dag.operands(term)),
+        }
+    }
 }
 
 pub struct Printer<'p, D> {
@@ -39,13 +73,23 @@ pub struct Printer<'p, D> {
     pub degrees: BTreeSet<u32>,
     /// Nodes left to print; the rest becomes `...`.
     pub budget: usize,
+    pub powers: Powers,
     dialect: PhantomData<D>,
 }
 
 impl<'p, D: Dialect> Printer<'p, D> {
     pub fn new(dag: &'p Dag, functions: &'p FxHashMap<FunctionId, String>) -> Self {
         let (names, helpers, degrees) = Default::default();
-        Printer { dag, functions, names, helpers, degrees, budget: usize::MAX, dialect: PhantomData }
+        Printer {
+            dag,
+            functions,
+            names,
+            helpers,
+            degrees,
+            budget: usize::MAX,
+            powers: Powers::Lone,
+            dialect: PhantomData,
+        }
     }
 
     /// The term in dio's own notation, cut short if it is long. For comments.
@@ -129,10 +173,50 @@ impl<'p, D: Dialect> Printer<'p, D> {
             Op::Call(function) => self.call(&self.functions[function], &operands),
             Op::Aggregate(_) => ("count { ... }".into(), Binding::Atom),
             Op::Pack(_) => ("W".into(), Binding::Atom),
-            Op::Prim(prim) => match modular_power(self.dag, term) {
-                Some(parts) => self.modular_power(&parts),
-                None => self.operation(term, *prim, &operands),
-            },
+            Op::Prim(prim) => {
+                match (self.powers.residue(self.dag, term).zip(D::MODULAR_POWERS), modular_power(self.dag, term)) {
+                    (Some((residue, [helper, _])), _) => self.remainder(term, &residue, helper),
+                    (None, Some(parts)) => self.modular_power(&parts),
+                    (None, None) => self.operation(term, *prim, &operands),
+                }
+            }
+        }
+    }
+
+    /// The same operations as the term has, where each power of the dividend is told the modulus that matters.
+    fn remainder(&mut self, term: TermId, residue: &Residue, power: &'static Helper) -> (String, Binding) {
+        let factors = residue.divisor.into_iter().chain([residue.modulus]);
+        let modulus = factors.map(|factor| self.operand(factor, Binding::Power)).collect::<Vec<_>>().join("*");
+        let operands = self.dag.operands(term);
+        let dividend = if residue.divisor.is_some() { self.dag.operands(operands[0])[0] } else { operands[0] };
+        self.helpers.insert(power);
+        let text = self.congruent(&residue.dividend, &D::helper_name(power.name), &modulus);
+        let own_name = self.names.insert(dividend, text);
+        let printed = self.operation(term, Prim::Mod, &operands);
+        self.names.remove(&dividend);
+        self.names.extend(own_name.map(|name| (dividend, name)));
+        printed
+    }
+
+    fn congruent(&mut self, part: &Part, power: &str, modulus: &str) -> String {
+        let mut of = |part| self.congruent(part, power, modulus);
+        match part {
+            Part::Value(term) => self.operand(*term, Binding::Power),
+            Part::Power(base, exponent) => {
+                let ([open, close], base) = (D::CALL_BRACKETS, of(base));
+                format!("{power}{open}{base}, {}, {modulus}{close}", self.inline(*exponent))
+            }
+            Part::Ring(Prim::Neg, parts) => format!("(-{})", of(&parts[0])),
+            Part::Ring(prim, parts) => {
+                let sign = if *prim == Prim::Mul {
+                    "*"
+                } else if *prim == Prim::Add {
+                    " + "
+                } else {
+                    " - "
+                };
+                format!("({}{sign}{})", of(&parts[0]), of(&parts[1]))
+            }
         }
     }
 
@@ -182,11 +266,10 @@ impl<'p, D: Dialect> Printer<'p, D> {
             // -(a // b) is not (-a) // b, so only a power or an atom follows the sign bare.
             (format!("-{}", self.operand(operands[0], Binding::Power)), Binding::Negation)
         } else if prim == Prim::Mul {
-            let factor = |&factor: &TermId| {
-                let is_product = self.dag.prim(factor) == Some(Prim::Mul);
-                self.operand(factor, if is_product { Binding::Product } else { Binding::Power })
-            };
-            (operands.iter().map(factor).collect::<Vec<_>>().join("*"), Binding::Product)
+            // `a*b*c` is `(a*b)*c`, whose parts are not those of `a*(b*c)`.
+            let least = if self.dag.prim(operands[0]) == Some(Prim::Mul) { Binding::Product } else { Binding::Power };
+            let first = self.operand(operands[0], least);
+            (format!("{first}*{}", self.operand(operands[1], Binding::Power)), Binding::Product)
         } else {
             assert!(is_sum(self.dag, term), "{prim:?} has no common form");
             (self.summands(term).concat(), Binding::Sum)

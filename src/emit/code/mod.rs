@@ -5,7 +5,6 @@ mod expression;
 pub mod maple;
 pub mod pari;
 pub mod python;
-mod residues;
 pub mod symbolic;
 pub mod text;
 pub mod wolfram;
@@ -18,7 +17,7 @@ use crate::hypercube::ClosedForm;
 use crate::number::Prim;
 use crate::term::{Dag, FunctionId, Guard, Range, TermId};
 use dialect::{Callers, Dialect, Helper, Procedure, Statement};
-use expression::{Printer, parts};
+use expression::{Powers, Printer};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 
@@ -48,13 +47,18 @@ fn take_numbered<D: Dialect>(namer: &mut Namer, stem: &str) -> String {
 }
 
 /// The terms that get names, each after its parts.
-fn named_terms<D: Dialect>(dag: &Dag, roots: &[TermId], hints: &FxHashMap<TermId, String>) -> FxHashSet<TermId> {
-    let (order, mut named) = shared(dag, roots, D::IS_SOURCE, hints, |term| parts(dag, term));
+fn named_terms<D: Dialect>(
+    dag: &Dag,
+    roots: &[TermId],
+    hints: &FxHashMap<TermId, String>,
+    powers: Powers,
+) -> FxHashSet<TermId> {
+    let (order, mut named) = shared(dag, roots, D::IS_SOURCE, hints, |term| powers.parts(dag, term));
     // Nodes, and summands along the left spine, when printed in place.
     let mut sizes: FxHashMap<TermId, (usize, usize)> = FxHashMap::default();
     for term in order {
         let size = |part: &TermId, named: &FxHashSet<TermId>| if named.contains(part) { (1, 1) } else { sizes[part] };
-        let mut parts = parts(dag, term);
+        let mut parts = powers.parts(dag, term);
         let spine = if is_sum(dag, term) && is_sum(dag, parts[0]) { size(&parts.remove(0), &named) } else { (0, 1) };
         parts.sort_by_key(|part| sizes[part].0);
         let total = |named: &FxHashSet<TermId>| 1 + parts.iter().map(|part| size(part, named).0).sum::<usize>();
@@ -79,6 +83,7 @@ struct Writer<'l, D> {
     functions: FxHashMap<FunctionId, String>,
     helpers: BTreeSet<&'static Helper>,
     degrees: BTreeSet<u32>,
+    powers: Powers,
     dialect: std::marker::PhantomData<D>,
 }
 
@@ -97,7 +102,7 @@ impl<D: Dialect> Writer<'_, D> {
         let is_printed = |guard: &&Guard| guard.domain.is_some() || hidden.contains(guard);
         let guards = if D::IS_SOURCE { hidden } else { routine.guards.iter().filter(is_printed).collect() };
         let roots: Vec<TermId> = guards.iter().map(|guard| guard.term).chain([routine.body]).collect();
-        let named = named_terms::<D>(dag, &roots, self.hints);
+        let named = named_terms::<D>(dag, &roots, self.hints, self.powers);
 
         let mut namer = Namer::inside(globals);
         let parameters: Vec<String> = routine
@@ -106,12 +111,14 @@ impl<D: Dialect> Writer<'_, D> {
             .map(|&parameter| take::<D>(&mut namer, &D::spell_parameter(variable_name(dag, parameter))))
             .collect();
         let mut printer = Printer::<D>::new(dag, &self.functions);
+        printer.powers = self.powers;
         printer.names = routine.parameters.iter().copied().zip(parameters.iter().cloned()).collect();
         let notes = box_notes(routine, &printer);
         let (mut statements, mut seen) = (Vec::new(), FxHashSet::default());
         for (index, &root) in roots.iter().enumerate() {
-            for term in
-                Dag::walk(&[root], &mut seen, |term| parts(dag, term)).into_iter().filter(|term| named.contains(term))
+            for term in Dag::walk(&[root], &mut seen, |term| self.powers.parts(dag, term))
+                .into_iter()
+                .filter(|term| named.contains(term))
             {
                 let local = match (self.hints.get(&term), dag.prim(term)) {
                     (Some(hint), _) => take::<D>(&mut namer, &D::spell(&format!("{prefix}{hint}"))),
@@ -211,15 +218,13 @@ impl<'l, D> Writer<'l, D> {
             functions,
             helpers: BTreeSet::new(),
             degrees: BTreeSet::new(),
+            powers: Powers::Lone,
             dialect: std::marker::PhantomData,
         }
     }
 }
 
-pub fn print<D: Dialect>(mut listing: Listing, _: &D) -> Result<String> {
-    if !D::IS_SOURCE {
-        residues::reduce_powers(&mut listing);
-    }
+pub fn print<D: Dialect>(listing: Listing, _: &D) -> Result<String> {
     let (mut globals, main) = (Namer::default(), listing.main());
     let main_name = if listing.has_given_name {
         if D::spell(&main.name) != main.name || D::is_reserved(&main.name) || main.name.starts_with(&D::helper_name(""))
@@ -252,6 +257,9 @@ pub fn print<D: Dialect>(mut listing: Listing, _: &D) -> Result<String> {
     let mut procedures = Vec::new();
     for (routine, name) in listing.routines.iter().zip(&names) {
         let prefix = if D::IS_SOURCE && names.len() > 1 { format!("{name}_") } else { String::new() };
+        if !D::IS_SOURCE && !listing.is_short && !listing.has_formulas {
+            writer.powers = if routine.layers.is_empty() { Powers::All } else { Powers::OutsideTables };
+        }
         let (procedure, notes) = writer.procedure(routine, name, &mut globals, &prefix);
         procedures
             .push(notes.iter().map(|note| D::comment(note) + "\n").collect::<String>() + &D::procedure(&procedure));

@@ -262,8 +262,10 @@ pub fn operation(prim: Prim, parts: Vec<Piece>) -> Piece {
         Prim::Binomial => Piece { binding: Binding::Atom, ..Piece::stacked("binom", a, b()) },
         Prim::Isqrt => floor(a.root()),
         Prim::Abs => a.between("\\lvert ", "\\rvert "),
-        Prim::Monus => Piece::atom("\\max", 19.0)
-            .applied([Piece::row([a.at_least(Binding::Sum), summand(true, b())], Binding::Sum), Piece::digits("0")]),
+        Prim::Monus => {
+            let sign = Piece::atom(" \\mathbin{\\dot{-}} ", SIGN_WIDTH);
+            Piece::row([a.at_least(Binding::Product), sign, b().at_least(Binding::Product)], Binding::Remainder)
+        }
         Prim::Gcd | Prim::Min | Prim::Max => Piece::atom(format!("\\{}", prim.name()), 20.5).applied(parts),
         Prim::Nu2 => Piece::atom("\\nu_2", 10.0).applied(parts),
         Prim::Hw => Piece { width: 19.6, ..operator("HW") }.applied(parts),

@@ -88,6 +88,7 @@ impl Notation {
             (uses(Prim::Nu2), format!("$\\nu_2({x})$ is the exponent of $2$ in ${x}$")),
             (uses(Prim::Bitand), "$\\operatorname{bitand}$ is the bitwise and".to_owned()),
             (uses(Prim::Mod), format!("${x} \\bmod {y} = {x} - {y} \\lfloor {x}/{y} \\rfloor$")),
+            (uses(Prim::Monus), format!("${x} \\mathbin{{\\dot{{-}}}} {y} = \\max({x} - {y}, 0)$")),
             (uses(Prim::Pow), "$0^0 = 1$".to_owned()),
             (
                 self.has_wide_binomials,
