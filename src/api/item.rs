@@ -2,7 +2,10 @@
 
 use super::shortest::shortest;
 use super::{ArgumentGrid, Arguments, Error, EvalOptions, Program, Show, on_large_stack, picture, printing};
-use crate::check::{Context, PRINTED_FORMS, Report, check_definition, check_printed, check_relation, fixed_by_meaning};
+use crate::check::{
+    Context, PRINTED_FORMS, Report, check_definition, check_printed, check_relation, check_without_term,
+    fixed_by_meaning,
+};
 use crate::direct::{Direct, Value};
 use crate::emit::CompileOptions;
 use crate::emit::explain::{Explanation, explain};
@@ -318,6 +321,9 @@ impl Item {
     }
 
     fn check_term(&self, context: Context, numbers: &[Native]) -> Result<Report> {
+        if self.source().formula.is_some() && numbers.iter().any(Int::is_below_zero) {
+            return check_without_term(context, self.id, numbers);
+        }
         self.refuse_negative(numbers)?;
         let lowered = self.lowered()?;
         let mut report = match check_definition(context, lowered, numbers) {

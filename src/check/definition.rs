@@ -1,8 +1,9 @@
 //! Checks a `def`: each count by its term or else by its witnesses, and then the formula around the counts.
 
+use super::formulas::{check_formula_calls, differs};
 use super::relation::check_traced_calls;
 use super::{Context, Report};
-use crate::direct::{Direct, Value, if_defined};
+use crate::direct::{Call, Direct, Value, if_defined};
 use crate::error::{Diagnostic, ErrorKind, Result, Span, call_text, plural};
 use crate::eval::{Exact, Machine, Semantics, Settings, Shared, refute_claims};
 use crate::limits;
@@ -110,6 +111,8 @@ pub struct Checker<'c> {
     evaluated: usize,
     /// Whether a hand-made formula was taken by its meaning.
     has_assumed: bool,
+    /// The calls that have been checked by their terms, or given up.
+    done: FxHashSet<(FunctionId, Vec<Native>)>,
 }
 
 impl Checker<'_> {
@@ -145,15 +148,7 @@ impl Checker<'_> {
         let value = self.values(&function.guards, &[function.body], &variables)?.remove(0);
         match &self.context.module.items[id].formula {
             _ if value == expected => Ok(value),
-            Some(formula) => {
-                let message = format!(
-                    "in {}, the formula gives {} and its meaning gives {}",
-                    self.subject,
-                    value.brief(),
-                    expected.brief()
-                );
-                Err(Diagnostic::refuted(message).at(formula.span))
-            }
+            Some(formula) => Err(differs(&self.subject, &value, &expected).at(formula.span)),
             None => Err(self.mismatch(&value, &expected)),
         }
     }
@@ -180,10 +175,11 @@ impl Checker<'_> {
 
     /// The value of the last function. Each call that it makes is checked in turn.
     fn all_functions(&mut self, arguments: &[Native]) -> Result<Native> {
-        let (value, mut done) = (self.function(self.terms.main().id, arguments)?, FxHashSet::default());
+        self.done.insert((self.terms.main().id, arguments.to_vec()));
+        let value = self.function(self.terms.main().id, arguments)?;
         let mut by_meaning = BTreeSet::new();
         while let Some(call) = self.machine.semantics.calls.pop() {
-            if done.insert(call.clone()) {
+            if self.done.insert(call.clone()) {
                 let (item, before) = (
                     &self.context.module.items[call.0],
                     (self.machine.semantics.calls.len(), self.machine.semantics.unchecked.clone()),
@@ -295,15 +291,19 @@ pub fn check_definition(context: Context, lowered: &Lowered, arguments: &[Native
         report,
         evaluated: 0,
         has_assumed: false,
+        done: FxHashSet::default(),
     };
 
     let value = checker.all_functions(arguments);
-    let Checker { mut report, evaluated, direct, has_assumed, .. } = checker;
+    let Checker { mut report, evaluated, mut direct, has_assumed, done, .. } = checker;
     // A claim or a relation can be refuted where its count is out of reach.
     if value.as_ref().is_err_and(|error| error.kind == ErrorKind::Limit) {
         refute_claims(terms, arguments, settings)?;
     }
     if !value.as_ref().is_err_and(|error| error.kind != ErrorKind::Limit) {
+        let is_checked =
+            |(id, own): &Call| done.contains(&(*id, own.iter().filter_map(Value::known).cloned().collect()));
+        check_formula_calls(context, &mut direct, (terms.main().id, arguments), is_checked, &mut report)?;
         check_traced_calls(context, direct, &mut report)?;
     }
     let summary = match (report.by_term, evaluated) {

@@ -1,6 +1,7 @@
 //! `dio check`: the compiler's output against the source's meaning. It reports only what it did.
 
 mod definition;
+mod formulas;
 mod printed;
 mod relation;
 mod search;
@@ -16,6 +17,7 @@ use crate::syntax::Sources;
 use crate::syntax::ast::{ItemId, Module};
 
 pub use definition::check_definition;
+pub use formulas::check_without_term;
 pub use printed::{PRINTED_FORMS, check_printed};
 pub use relation::{check_relation, fixed_by_meaning};
 
@@ -49,7 +51,7 @@ impl<'c> Context<'c> {
         }
     }
 
-    /// An oracle that notes each call of a relation.
+    /// An oracle that notes each call of a relation or of a formula.
     fn tracing_direct(&self) -> Direct<'c> {
         let mut direct = self.direct();
         direct.trace = Some(Trace::default());

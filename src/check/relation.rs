@@ -176,8 +176,10 @@ impl<'c> Checker<'c> {
             ));
         }
         if self.direct.trace.as_ref().is_some_and(|trace| trace.has_gaps) {
-            report
-                .leave_undone(format!("the relation calls after the first {} were not tested", limits::RELATION_CALLS));
+            report.leave_undone(format!(
+                "the calls of relations and formulas after the first {} were not tested",
+                limits::RELATION_CALLS
+            ));
         }
         Ok(())
     }

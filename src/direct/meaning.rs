@@ -273,6 +273,11 @@ impl Direct<'_> {
         let latent = self.latent.len();
         let result =
             self.deeper(|this| this.bind(*id, arguments).and_then(|mut assignment| this.value(body, &mut assignment)))?;
+        if let Some(trace) = self.trace.as_mut().filter(|_| item.formula.is_some())
+            && arguments.iter().all(|argument| argument.level() == 0)
+        {
+            trace.note(self.module, call.clone());
+        }
         // A probe that left a fault has to find it again the next time.
         if (self.pending.is_none() && self.latent.len() == latent)
             || arguments.iter().all(|argument| argument.level() == 0)
@@ -338,7 +343,7 @@ impl Direct<'_> {
                 this.calls += 1;
                 let mut assignment = this.bind(*item, &arguments)?;
                 if let Some(trace) = this.trace.as_mut().filter(|_| arguments.iter().all(|value| value.level() == 0)) {
-                    trace.note((*item, arguments));
+                    trace.note(this.module, (*item, arguments));
                 }
                 this.by_way_of(step, |this| this.truth(&relation.meaning, &mut assignment))
             }

@@ -34,23 +34,25 @@ pub use value::{Assignment, Value};
 /// An item, with its arguments.
 pub type Call = (ItemId, Vec<Value>);
 
-/// The distinct calls of relations that were met, inside their domains.
+/// The distinct calls of relations, and of definitions with a formula, that were met inside their domains.
 #[derive(Default)]
 pub struct Trace {
     seen: FxHashSet<Call>,
-    /// Those that the reader has not taken yet.
+    /// Those of relations that the reader has not taken yet.
     pub unread: Vec<Call>,
+    /// The same for formulas.
+    pub formulas: Vec<Call>,
     /// Whether there were more than are kept.
     pub has_gaps: bool,
 }
 
 impl Trace {
-    pub fn note(&mut self, call: Call) {
+    pub fn note(&mut self, module: &Module, call: Call) {
         if !self.seen.contains(&call) {
             self.has_gaps |= self.seen.len() >= limits::RELATION_CALLS;
             if !self.has_gaps {
                 self.seen.insert(call.clone());
-                self.unread.push(call);
+                if module.items[call.0].formula.is_some() { &mut self.formulas } else { &mut self.unread }.push(call);
             }
         }
     }

@@ -176,3 +176,17 @@ fn a_broken_program_is_refuted() {
     }
     assert!(changed > rounds(75), "{changed}");
 }
+
+#[test]
+fn a_false_formula_is_refuted_at_each_call_and_at_negative_arguments() {
+    let check = |source: &str, arguments: &[&str]| dio(&[&["check", "--strict", "-e", source], arguments].concat());
+    let in_a_sum = |formula: &str| format!("f(k) means k by {formula}\na(n) = sum {{ k <= n }} (f(k))");
+    assert!(check(&in_a_sum("k + [k = 2] - [k = 3]"), &["n=3..5"]).failure(1).contains("the formula gives"));
+    assert!(check(&in_a_sum("k + 0 // k"), &["n=3"]).failure(1).contains("in f(0), the formula is undefined"));
+    assert!(check(&in_a_sum("2k - k"), &["n=3"]).success().contains("at 4 further calls"));
+    for arguments in [&[][..], &["k=1..5"], &["k=-2"]] {
+        assert!(check("f(k in Z) means abs(k) by k", arguments).stderr.contains("in f(-"), "{arguments:?}");
+        check("f(k in Z) means abs(k) by max(k, -k)", arguments).success();
+    }
+    assert!(check("f(k in Z) means abs(k) by k\ng(n in Z) = f(n) + 1", &["n=2"]).failure(1).contains("in f(-2)"));
+}
