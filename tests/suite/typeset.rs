@@ -286,3 +286,22 @@ fn the_typeset_formula_has_the_terms_values() {
         sample.expect_of(&read_back(&sample.item.compile(&options).unwrap(), &sample.item.parameters()));
     }
 }
+
+#[test]
+fn an_exponent_stands_on_its_tall_base() {
+    for source in
+        ["f(n) = (n // 2)^n", "f(n) = (2^(2^n) + 1)^n", "f(n) = hw(n // 2)^2", "f(n) = Sum_{k=0..n} (k // 2)^n"]
+    {
+        let text = page(source);
+        assert!(text.contains("\\right") && !text.contains("\\mathclose{}^"), "{text}");
+    }
+    assert!(page("f(n) = (n // 2)^n").contains("\\right\\rfloor^{n}"));
+}
+
+#[test]
+fn a_part_that_depends_on_an_unknown_shows_it() {
+    let text = page("a(n) = n!*Sum_{k=1..n} 1/k");
+    let named = text.lines().filter_map(|line| line.split_once(" &= ")).filter(|(name, _)| name.starts_with("s_{"));
+    let varying: Vec<&str> = named.filter(|(_, value)| value.contains('[')).map(|(name, _)| name).collect();
+    assert!(!varying.is_empty() && varying.iter().all(|name| name.contains("(k")), "{text}");
+}

@@ -20,6 +20,8 @@ pub struct Typesetter<'t> {
     /// Symbols that wait for their terms to be named.
     pub reserved: FxHashMap<TermId, Piece>,
     pub names: FxHashMap<TermId, Piece>,
+    /// For the symbol of a table's cell, the axes that it depends on.
+    pub axes_of_cells: FxHashMap<TermId, Vec<TermId>>,
     /// The named terms, each after its parts.
     pub definitions: Vec<TermId>,
     /// The built-ins that were printed, for the legend.
@@ -42,6 +44,7 @@ impl<'t> Typesetter<'t> {
             letters,
             reserved,
             names,
+            axes_of_cells: FxHashMap::default(),
             definitions,
             used,
             may_have_unit_ratio: false,
@@ -53,9 +56,23 @@ impl<'t> Typesetter<'t> {
     pub fn define(&mut self, term: TermId, hint: Option<&str>) {
         if !self.names.contains_key(&term) {
             let made = || hint.map_or_else(|| self.letters.numbered(&self.stem), |hint| self.letters.for_hint(hint));
-            self.names.insert(term, self.reserved.get(&term).cloned().unwrap_or_else(made));
+            let (name, unknowns) = (self.reserved.get(&term).cloned().unwrap_or_else(made), self.unknowns_in(term));
+            self.names.insert(term, if unknowns.is_empty() { name } else { name.applied(unknowns) });
             self.definitions.push(term);
         }
+    }
+
+    /// A name for a part shows these, so that it does not read as a constant.
+    fn unknowns_in(&self, term: TermId) -> Vec<Piece> {
+        let dag = self.dag;
+        let inputs = |part| match self.axes_of_cells.get(&part) {
+            Some(axes) => axes.clone(),
+            None => dag.operands(part).into_iter().filter(|&operand| dag.level(operand) > 0).collect(),
+        };
+        let mut parts = Dag::walk(&[term], &mut Default::default(), inputs);
+        parts.retain(|part| dag.is_leaf(*part) && *part != term && !self.axes_of_cells.contains_key(part));
+        parts.sort();
+        parts.iter().filter_map(|unknown| self.names.get(unknown).cloned()).collect()
     }
 
     /// Sets the terms and what is under them, down to what has a name.

@@ -50,6 +50,8 @@ pub fn describe(setter: &mut Typesetter, layers: &Layers) -> String {
         let cell =
             if axes.is_empty() { name } else { Piece::row([name, Piece::list(axes).between("[", "]")], Binding::Atom) };
         setter.names.insert(layer.symbol, cell.clone());
+        let used = layer.layout.iter().filter(|(_, is_used)| *is_used).map(|&(axis, _)| layers.axes[axis].symbol);
+        setter.axes_of_cells.insert(layer.symbol, used.collect());
         heads.push(cell);
     }
     let ends = layers.axes.iter().flat_map(|axis| [axis.first, axis.last]);

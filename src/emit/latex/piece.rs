@@ -13,6 +13,8 @@ pub struct Piece {
 
 /// Scripts are set in a wider 7pt design.
 const SCRIPT: f64 = 0.82;
+/// Spares tall delimiters the space that TeX would put after them.
+const CLOSING: &str = "\\mathclose{}";
 pub const SIGN_WIDTH: f64 = 12.3;
 
 impl Piece {
@@ -46,7 +48,7 @@ impl Piece {
     pub fn between(self, open: &str, close: &str) -> Piece {
         let (tex, width) = match self.height {
             0 | 1 => (format!("{open}{}{close}", self.tex), 9.0),
-            _ => (format!("\\mathopen{{}}\\left{open}{}\\right{close}\\mathclose{{}}", self.tex), 18.5),
+            _ => (format!("\\mathopen{{}}\\left{open}{}\\right{close}{CLOSING}", self.tex), 18.5),
         };
         Piece { tex, width: self.width + width, height: self.height, binding: Binding::Atom }
     }
@@ -83,8 +85,11 @@ impl Piece {
 
     pub fn raised(self, exponent: Piece) -> Piece {
         let base = self.at_least(Binding::Atom);
+        // An exponent on the empty box after a tall delimiter would stand at mid-height, and read as a factor.
+        let tex = base.tex.trim_end();
+        let (inside, closing) = tex.strip_suffix(CLOSING).map_or((tex, ""), |inside| (inside.trim_end(), CLOSING));
         Piece {
-            tex: format!("{}^{{{}}}", base.tex.trim_end(), exponent.tex.trim_end()),
+            tex: format!("{inside}^{{{}}}{closing}", exponent.tex.trim_end()),
             width: base.width + exponent.width * SCRIPT + 0.5,
             height: base.height.max(exponent.height + 1),
             binding: Binding::Power,

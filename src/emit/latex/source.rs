@@ -139,7 +139,9 @@ impl Reader<'_> {
             }
             Prim::Pow => {
                 let exponent = second().whole().filter(|exponent| exponent.height <= 2)?;
-                let power = first.between("(", ")").before(&format!("^{{{}}}", exponent.tex), exponent.width);
+                let mut power = first.between("(", ")");
+                let last = power.pieces.pop()?;
+                power.pieces.push(Piece { binding: Binding::Atom, ..last }.raised(exponent));
                 Phrase { binding: Binding::Power, ..power }
             }
             Prim::Abs => first.between("\\lvert ", "\\rvert "),
