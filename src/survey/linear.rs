@@ -38,7 +38,7 @@ impl<'f> System<'f> {
     }
 
     /// Drops the cases that cannot hold, and takes a case that is the only one left. Then it goes by cases.
-    fn is_impossible(mut self, steps: &mut u64) -> bool {
+    fn refute(mut self, steps: &mut u64) -> bool {
         while *steps > 0 && !self.is_plainly_impossible(steps) {
             let mut has_learnt = false;
             for mut cases in std::mem::take(&mut self.choices) {
@@ -52,7 +52,7 @@ impl<'f> System<'f> {
             }
             if !has_learnt {
                 let cases = (!self.choices.is_empty()).then(|| self.choices.remove(0));
-                return cases.is_some_and(|cases| cases.iter().all(|case| self.clone().and(case).is_impossible(steps)));
+                return cases.is_some_and(|cases| cases.iter().all(|case| self.clone().and(case).refute(steps)));
             }
         }
         *steps > 0
@@ -100,7 +100,7 @@ fn has_no_solution(mut rows: Vec<Row>, steps: &mut u64) -> bool {
 impl Formula {
     /// Whether no integers satisfy it. The work is taken off `steps`, and ends when they do.
     pub fn is_impossible(&self, steps: &mut u64) -> bool {
-        System::default().and(self).is_impossible(steps)
+        System::default().and(self).refute(steps)
     }
 }
 

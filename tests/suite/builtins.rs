@@ -87,9 +87,9 @@ fn a_pure_term_holds_no_built_in_and_parses_again() {
             .flat_map(|line| line.split(|c: char| !c.is_alphanumeric() && c != '_'))
             .filter(|word| word.starts_with(char::is_alphabetic))
         {
-            assert!(["def", "mod", "n", "a", "b"].contains(&word) || defined.contains(&word), "{word}");
+            assert!(["def", "for", "mod", "n", "a", "b"].contains(&word) || defined.contains(&word), "{word}");
         }
-        assert!(!code.concat().contains(['!', '{']));
+        assert!(!code.concat().replace("!=", "").contains(['!', '{']));
         assert!(item(&text).explain(None, false).unwrap().counts.is_empty());
     }
 }

@@ -7,6 +7,9 @@ use std::collections::{BTreeSet, HashMap};
 
 type Tokens = std::iter::Peekable<std::vec::IntoIter<String>>;
 
+/// The parameters, and the assignments with the result last.
+type Function = (Vec<String>, Vec<(String, String)>);
+
 fn tokens(text: &str) -> Tokens {
     let mut tokens: Vec<String> = Vec::new();
     let is_word = |c: char| c.is_alphanumeric() || c == '_';
@@ -22,8 +25,7 @@ fn tokens(text: &str) -> Tokens {
 /// Reads a printed program as one graph, in which equal subterms are one node.
 #[derive(Default)]
 struct Reader {
-    /// The parameters, and the assignments with the result last.
-    functions: HashMap<String, (Vec<String>, Vec<(String, String)>)>,
+    functions: HashMap<String, Function>,
     nodes: Vec<(String, Vec<usize>)>,
     passes_moduli: bool,
     known: HashMap<(String, Vec<usize>), usize>,

@@ -187,7 +187,7 @@ impl Reader<'_> {
 
     fn sum(&mut self) -> String {
         let mut text = if self.eat("-") { format!("-({})", self.product()) } else { self.product() };
-        while let Some(sign) = ["+", "-", "\\bmod"].into_iter().find(|sign| self.eat(sign)) {
+        while let Some(sign) = ["+", "-", "\\bmod", "∸"].into_iter().find(|sign| self.eat(sign)) {
             text = format!("({text}) {} ({})", sign.trim_start_matches("\\b"), self.product());
         }
         text
@@ -256,7 +256,7 @@ fn read_back(latex: &str, parameters: &[String]) -> String {
     for name in ["HW", "bitlen", "bitand"] {
         text = text.replace(&format!("\\operatorname{{{name}}}"), name);
     }
-    let text = text.replace("\\\\\n&\\quad {}", " ");
+    let text = text.replace("\\\\\n&\\quad {}", " ").replace("\\mathbin{\\dot{-}}", "∸");
     let row = |row: &str| {
         let (left, right) = row.split_once("&=").unwrap();
         let mut reader = Reader { rest: right.trim().trim_end_matches([',', '.']) };
