@@ -63,14 +63,25 @@ fn what_is_proved_holds_wherever_its_premises_do() {
     assert!(by_search > 1000 && by_facts > 500, "{by_search} {by_facts}");
 }
 
+/// The same terms are made twice, and one graph is asked other questions first.
 #[test]
 fn an_answer_does_not_depend_on_earlier_questions() {
-    let mut ring = Ring::default();
-    let n = ring.dag.variable("n", 0, Range::at_least(1));
-    let power = |exponent| Coef::term(vec![(n, exponent)], 1.into());
-    assert!(
-        (0..1000).all(|shift| Facts::default().prove(&mut ring, &(&power(30) - &power(29)).offset(shift)).is_some())
-    );
+    let mut answers = [0, 0];
+    for seed in 0..40 {
+        let [alone, after_others] = [false, true].map(|asks_all| {
+            let (mut random, mut ring) = (Rng::with_seed(seed), Ring::default());
+            let parameters = parameters(&mut ring, &mut random);
+            let claims: Vec<Coef> = (0..60).map(|_| random_coef(&mut ring, &mut random, &parameters)).collect();
+            let mut ask = |claim: &Coef| {
+                let mut unasked = Ring::on(ring.dag.clone());
+                Prover::by_cases(if asks_all { &mut ring } else { &mut unasked }).proves(claim)
+            };
+            claims.windows(2).map(|pair| ask(&(&pair[0] - &pair[1]))).collect::<Vec<bool>>()
+        });
+        assert_eq!(alone, after_others, "seed {seed}");
+        alone.into_iter().for_each(|is_proved| answers[usize::from(is_proved)] += 1);
+    }
+    assert!(answers.iter().all(|&count| count > 300), "{answers:?}");
 }
 
 #[test]

@@ -120,3 +120,34 @@ pub fn bits_above(ring: &mut Ring, term: TermId, is_pure: bool) -> TermId {
     };
     ring.dag.apply(Prim::Bitlen, &[bound])
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::term::Range;
+    use crate::term::naive::{Values, random_term, value};
+
+    #[test]
+    fn each_loose_bound_is_above_its_term() {
+        let mut tried = 0;
+        for seed in 0..6000 {
+            let (mut random, mut ring) = (fastrand::Rng::with_seed(seed), Ring::default());
+            let variables = [0, 1].map(|least| ring.dag.variable("x", 0, Range::at_least(least)));
+            let term = random_term(&mut ring.dag, &mut random, &variables, 4);
+            let polynomial = polynomial_above(&mut ring, term);
+            let (polynomial, widths) =
+                (ring.term(&polynomial), [false, true].map(|is_pure| bits_above(&mut ring, term, is_pure)));
+            for numbers in [[0, 1], [1, 1], [2, 3], [random.i64(0..40), random.i64(1..40)]] {
+                let point: Values = variables.into_iter().zip(numbers.map(BigInt::from)).collect();
+                let at = |term| value(&ring.dag, term, &point);
+                let Some(size) = at(term).map(|value| value.absolute()) else { continue };
+                assert!(at(polynomial).is_none_or(|bound| bound >= size), "seed {seed}");
+                for width in widths.into_iter().filter_map(at) {
+                    assert!(width >= size.bit_length().max(4).into(), "seed {seed}");
+                    tried += 1;
+                }
+            }
+        }
+        assert!(tried > 40_000, "{tried}");
+    }
+}

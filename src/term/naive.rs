@@ -1,6 +1,7 @@
 //! For tests: random terms, and their values with no shortcut.
 
 use super::{Dag, Op, TermId};
+use crate::error::Result;
 use crate::number::{Prim, SizeLimit};
 use fastrand::Rng;
 use num_bigint::BigInt;
@@ -8,25 +9,34 @@ use rustc_hash::FxHashMap;
 
 pub type Values = FxHashMap<TermId, BigInt>;
 
+fn attempt(prim: Prim, operands: &[BigInt]) -> Result<BigInt> {
+    prim.apply(&operands.iter().collect::<Vec<_>>(), SizeLimit::fixed(1 << 14))
+}
+
 /// None if the result is undefined, or long.
 pub fn apply(prim: Prim, operands: &[BigInt]) -> Option<BigInt> {
-    prim.apply(&operands.iter().collect::<Vec<_>>(), SizeLimit::fixed(1 << 14)).ok()
+    attempt(prim, operands).ok()
 }
 
 pub fn value(dag: &Dag, root: TermId, variables: &Values) -> Option<BigInt> {
+    outcome(dag, root, variables).ok()
+}
+
+/// The error tells a value that is undefined from one that is long.
+pub fn outcome(dag: &Dag, root: TermId, variables: &Values) -> Result<BigInt> {
     let mut values = variables.clone();
     for term in dag.reachable(&[root]) {
         let operands: Vec<BigInt> = dag.operands(term).iter().map(|operand| values[operand].clone()).collect();
         let value = match dag.op(term) {
             Op::Const(value) => value.clone(),
             Op::Var(..) => continue,
-            Op::Prim(prim) => apply(*prim, &operands)?,
+            Op::Prim(prim) => attempt(*prim, &operands)?,
             Op::Known(_) => operands[0].clone(),
             Op::Call(_) | Op::Aggregate(_) | Op::Pack(_) => panic!("this is no plain term"),
         };
         values.insert(term, value);
     }
-    values.remove(&root)
+    Ok(values.remove(&root).expect("each variable has a value"))
 }
 
 pub fn random_prim(random: &mut Rng) -> Prim {

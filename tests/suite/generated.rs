@@ -33,6 +33,19 @@ fn compare(item: &Item, arguments: &Arguments, max_memory: u64) -> Result<Reach,
     }
 }
 
+/// Whether the printed formula gives the value node by node, and not only as `stream` makes it. None if there is no value.
+fn by_nodes(item: &Item, arguments: &Arguments) -> Result<Option<bool>, String> {
+    let mut options = engine(if cfg!(feature = "gmp") { Engine::Gmp } else { Engine::Portable });
+    options.max_memory = Some(1 << 23);
+    match (item.eval(arguments, &options), item.eval(arguments, &engine(Engine::Direct))) {
+        (Ok(term), Ok(direct)) if term == direct => Ok(Some(true)),
+        (Err(error), Ok(_)) if error.kind() == ErrorKind::Limit => Ok(Some(false)),
+        (Err(_), Err(_)) => Ok(None),
+        (_, Err(error)) if error.kind() == ErrorKind::Limit => Ok(None),
+        (term, direct) => Err(format!("node by node: {term:?}\ndirect: {direct:?}")),
+    }
+}
+
 /// None if it is refused for a root that would lose points.
 fn unless_refused(source: &str) -> Option<Item> {
     let is_refused = Program::parse(source).is_err_and(|error| error.message().contains("such a root has no term"));
@@ -51,7 +64,7 @@ fn tally_of(
     max_memory: u64,
     generator: fn(u64) -> Generator,
 ) -> BTreeMap<Reach, u64> {
-    let (mut tally, mut faults) = (BTreeMap::new(), Vec::new());
+    let (mut tally, mut faults, mut values, mut printed) = (BTreeMap::new(), Vec::new(), 0, 0);
     for seed in 0..programs {
         let (source, arguments) = generator(seed).program();
         let source = if seed % 3 > 0 && source.contains("in Z") {
@@ -62,15 +75,21 @@ fn tally_of(
         let Some(item) = unless_refused(&source).map(&variant) else { continue };
         let grid = item.arguments(&arguments.split(' ').collect::<Vec<_>>()).unwrap();
         let compared = grid.map(|arguments| {
-            compare(&item, &arguments, max_memory).map_err(|fault| format!("{:?}\n{fault}", arguments.pairs()))
+            let reach = by_nodes(&item, &arguments).and_then(|is_printed| {
+                (values, printed) =
+                    (values + u64::from(is_printed.is_some()), printed + u64::from(is_printed == Some(true)));
+                compare(&item, &arguments, max_memory)
+            });
+            reach.map_err(|fault| format!("{:?}\n{fault}", arguments.pairs()))
         });
         match compared.collect::<Result<Vec<Reach>, String>>() {
             Ok(reaches) => *tally.entry(reaches.into_iter().min().unwrap()).or_default() += 1,
             Err(fault) => faults.push(format!("seed {seed}: {}\n{fault}", source.lines().last().unwrap())),
         }
     }
-    println!("{programs} programs by {label}: {tally:?}");
+    println!("{programs} programs by {label}: {tally:?}; {printed} of {values} values node by node");
     assert!(faults.is_empty(), "{} programs differ:\n{}", faults.len(), faults[..faults.len().min(12)].join("\n\n"));
+    assert!(2 * printed >= values, "{label}: only {printed} of {values} values node by node");
     tally
 }
 

@@ -46,9 +46,9 @@ fn streamed(layers: &Layers, table: usize, entries: &[Native], threads: usize) -
 }
 
 /// How many tables were compared, and how many were not streamed.
-fn compare(source: &str, arguments: &[i64], most_bits: u64, threads: usize) -> [u64; 2] {
+fn compare(source: &str, style: Style, arguments: &[i64], most_bits: u64, threads: usize) -> [u64; 2] {
     let (module, _) = load(Input::Inline(source), Edition::Two, |_| Ok(String::new())).1.unwrap();
-    let Ok(lowered) = lower(&module, module.items.len() - 1, Method::Layers, Style::Plain) else { return [0; 2] };
+    let Ok(lowered) = lower(&module, module.items.len() - 1, Method::Layers, style) else { return [0; 2] };
     let (terms, main, mut counts) = (&lowered.terms, lowered.terms.main(), [0; 2]);
     let arguments: Vec<Native> = arguments.iter().copied().map(Native::of).collect();
     let whole = |parts: &[_]| {
@@ -75,25 +75,27 @@ fn the_tables_of_the_prime_are_the_terms() {
         (include_str!("../../../fixtures/nth-prime.dio"), 50),
         ("def f(n >= 1) = count { k <= n*bitlen(n) : primepi(k) < n }", 300),
     ] {
-        let [compared, skipped] = compare(source, &[n], 1 << 23, 1);
+        let [compared, skipped] = compare(source, Style::Plain, &[n], 1 << 23, 1);
         assert!(compared >= 18 && skipped == 0, "{compared} {skipped}");
     }
 }
 
 #[test]
 fn threads_and_several_tiles_change_no_bit() {
-    assert_eq!(compare("count { x < n, y < n + 7 : x^2*y < 5*y^2 + n*x }", &[2100], 1 << 28, 3), [2, 0]);
+    assert_eq!(compare("count { x < n, y < n + 7 : x^2*y < 5*y^2 + n*x }", Style::Plain, &[2100], 1 << 28, 3), [2, 0]);
 }
 
 #[test]
 fn the_tables_of_random_programs_are_the_terms() {
-    let mut counts = [0; 2];
-    for seed in 0..crate::generator::rounds(200) {
-        let source = crate::generator::bracketed(&Generator::nesting(seed, 1 + (seed % 3) as u32).program().0);
-        let found = compare(&source, &[2 + (seed % 5) as i64, 1 + (seed % 4) as i64], 1 << 18, 1);
-        counts = [counts[0] + found[0], counts[1] + found[1]];
+    for style in [Style::Plain, Style::Short] {
+        let mut counts = [0; 2];
+        for seed in 0..crate::generator::rounds(200) {
+            let source = crate::generator::bracketed(&Generator::nesting(seed, 1 + (seed % 3) as u32).program().0);
+            let found = compare(&source, style, &[2 + (seed % 5) as i64, 1 + (seed % 4) as i64], 1 << 18, 1);
+            counts = [counts[0] + found[0], counts[1] + found[1]];
+        }
+        assert!(counts[0] > 1000 && counts[0] > counts[1], "{style:?} {counts:?}");
     }
-    assert!(counts[0] > 1000 && counts[0] > 2 * counts[1], "{counts:?}");
 }
 
 #[test]

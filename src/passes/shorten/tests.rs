@@ -2,9 +2,10 @@
 
 use super::rules::{RULES, Site};
 use super::usage::Usage;
+use crate::error::ErrorKind;
 use crate::number::Prim;
 use crate::poly::Ring;
-use crate::term::naive::{Values, value};
+use crate::term::naive::{Values, outcome, value};
 use crate::term::{Dag, Range, TermId};
 use fastrand::Rng;
 
@@ -36,7 +37,7 @@ fn graph(dag: &mut Dag, random: &mut Rng, variables: &[TermId]) -> Vec<TermId> {
 
 #[test]
 fn each_rule_keeps_the_value_wherever_there_is_one() {
-    let mut compared = [0; RULES.len()];
+    let (mut compared, mut too_long) = ([0; RULES.len()], 0);
     for seed in 0..9000 {
         let (mut random, mut ring) = (Rng::with_seed(seed), Ring::default());
         ring.dag.keeps_powers = true;
@@ -51,17 +52,17 @@ fn each_rule_keeps_the_value_wherever_there_is_one() {
             for (rule, count) in RULES.iter().zip(&mut compared) {
                 for candidate in (rule.candidates)(&mut Site { ring: &mut ring, usage: &usage, term }) {
                     // A remainder that is dropped can leave a power too long for the naive value.
-                    let found = value(&ring.dag, candidate, &point);
-                    assert!(
-                        found == expected || (found.is_none() && rule.name.contains("mod")),
-                        "seed {seed}: {}",
-                        rule.name
-                    );
-                    *count += u32::from(candidate != term && found.is_some());
+                    let found = outcome(&ring.dag, candidate, &point);
+                    if found.as_ref().is_err_and(|error| error.kind == ErrorKind::Limit) {
+                        too_long += 1;
+                        continue;
+                    }
+                    assert_eq!(found.ok(), expected, "seed {seed}: {}", rule.name);
+                    *count += u32::from(candidate != term);
                 }
             }
             usage.replace(&mut ring, term, term);
         }
     }
-    assert!(compared.iter().all(|&count| count >= 10), "{compared:?}");
+    assert!(compared.iter().all(|&count| count >= 10) && too_long < 10, "{compared:?} {too_long}");
 }
