@@ -96,6 +96,7 @@ def jobs() -> list[Job]:
         own = dio(f"prime({n})", [*PRIME, f"n={n}"])
         listed += [
             own,
+            dio(f"prime({n}), --engine gmp", [*PRIME, f"n={n}"], "--engine", "gmp", rounds=3),
             Job(f"prime({n}), whole in gmpy2", [*peers, "prime", str(n)], own.expected, own.bits, rounds=3),
             Job(f"prime({n}), whole in PARI/GP", gp, own.expected, own.bits, f"print(layered_prime({n}))", rounds=3),
         ]
@@ -109,6 +110,7 @@ def jobs() -> list[Job]:
         dio("pi(10000)", [*PRIME, "--def", "pi", "m=10000"]),
         dio("pi(10000), two threads", [*PRIME, "--def", "pi", "m=10000"], "--threads", "2"),
         dio("the library's prime(1000)", ["-e", "edition 2 prime(n)", "n=1000"]),
+        dio("the library's prime(1000), --engine gmp", ["-e", "edition 2 prime(n)", "n=1000"], "--engine", "gmp", rounds=3),
         dio("the library's primepi(10000)", ["-e", "edition 2 primepi(n)", "n=10000"]),
         Job("prime(1000) by a sieve in PARI/GP", ["gp", "-q", "-f"], "7919", 0, "print(prime(1000))"),
         Job("n^2 + 1 for n = 1..100000", [DIO, "eval", "-e", "n^2 + 1", "n=1..100000"], last),
@@ -117,10 +119,23 @@ def jobs() -> list[Job]:
 
 
 # Two jobs, and the least and the most that the ratio of their speeds should be.
-TARGETS: list[tuple[str, str, float, float]] = [
+Target = tuple[str, str, float, float]
+
+# Both sides do the same work: they compute the formula on big integers, or they enumerate.
+LIKE_AGAINST_LIKE: list[Target] = [
+    ("roots(480), --engine gmp", "roots(480), closed form in gmpy2", 1, math.inf),
+    ("roots(480), --engine gmp", "roots(480), closed form in PARI/GP", 1, math.inf),
+    ("prime(100), --engine gmp", "prime(100), whole in gmpy2", 0, math.inf),
+    ("prime(100), --engine gmp", "prime(100), whole in PARI/GP", 0, math.inf),
+    ("prime(300), --engine gmp", "prime(300), whole in gmpy2", 0, math.inf),
+    ("prime(300), --engine gmp", "prime(300), whole in PARI/GP", 0, math.inf),
+    ("roots(2880), --engine direct", "roots(2880), loops in PARI/GP", 3, math.inf),
+]
+
+# `stream` gets the same value without the formula's large numbers.
+OF_THE_STREAM: list[Target] = [
     ("roots(480)", "roots(480), closed form in gmpy2", 500, math.inf),
     ("roots(480)", "roots(480), closed form in PARI/GP", 500, math.inf),
-    ("roots(480), --engine gmp", "roots(480), closed form in gmpy2", 1, math.inf),
     ("roots(2880)", "roots(2880), rows in gmpy2", 2, math.inf),
     ("roots(2880)", "bare popcount", 0.5, math.inf),
     ("roots(2880), two threads", "roots(2880)", 1.7, math.inf),
@@ -137,7 +152,6 @@ TARGETS: list[tuple[str, str, float, float]] = [
     ("prime(1000), two threads", "prime(1000)", 1.7, math.inf),
     ("pi(10000), two threads", "pi(10000)", 1.7, math.inf),
     ("prime(1350)", "prime(500)", 0.77, 1.3),
-    ("roots(2880), --engine direct", "roots(2880), loops in PARI/GP", 3, math.inf),
     ("n^2 + 1 for n = 1..100000", "the same in a Python loop", 0.5, math.inf),
 ]
 
@@ -152,17 +166,19 @@ def main() -> None:
         for job in listed:
             if turn < job.rounds:
                 seconds[job.name] = min(seconds[job.name], job.run())
+    speed, missed = {job.name: max(job.bits, 1) / seconds[job.name] for job in listed}, []
+    for targets in (LIKE_AGAINST_LIKE, OF_THE_STREAM):
+        print("| the speed of | over that of | ratio |\n|---|---|---|")
+        for name, other, least, most in targets:
+            ratio = speed[name] / speed[other]
+            print(f"| {name} | {other} | {float(format(ratio, '.3g')):g} |")
+            if not least <= ratio <= most:
+                missed.append(f"{name} over {other} is outside {least}..{most}")
+        print()
     print("| job | bits | seconds | MB |\n|---|---|---|---|")
     for job in listed:
         bits = f"{job.bits:.1e}" if job.bits else ""
         print(f"| {job.name} | {bits} | {seconds[job.name]:.3g} | {job.megabytes():.0f} |")
-    print("\n| the speed of | over that of | ratio |\n|---|---|---|")
-    speed, missed = {job.name: max(job.bits, 1) / seconds[job.name] for job in listed}, []
-    for name, other, least, most in TARGETS:
-        ratio = speed[name] / speed[other]
-        print(f"| {name} | {other} | {float(format(ratio, '.3g')):g} |")
-        if not least <= ratio <= most:
-            missed.append(f"{name} over {other} is outside {least}..{most}")
     print("", *missed, sep="\n")
 
 

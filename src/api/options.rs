@@ -12,7 +12,7 @@ pub enum Engine {
     /// The fastest way to evaluate the term. It is never `Direct`.
     #[default]
     Auto,
-    /// Produces each W and counts its bits a piece at a time.
+    /// Makes the digits of each W and each table a piece at a time, and not by their printed formulas.
     Stream,
     /// The term node by node, on GMP. It needs the `gmp` feature.
     Gmp,

@@ -2,9 +2,9 @@
 //!
 //! A *folded* table is a sum or a running sum. One sweep over its axes and those that it sums away makes the tables that
 //! it reads, a tile of each, and adds the last into it. A tile holds its digits in base B = 2^w one to a machine word.
-//! Linear combinations act on digits as on numbers. `bitand` and the shifts do so just where every digit of their
-//! operands lies in 0..B, and that is verified for each digit. If it fails, or a digit outgrows a word, this engine gives
-//! up, and the term is evaluated node by node. So the result is the term's value even if w is too small.
+//! It follows each table's recipe and not its formula, so it tests nothing of the printed term. If an operand of a
+//! `bitand` or a shift in a recipe has a digit outside 0..B, or a digit outgrows a word, this engine gives up, and the term
+//! is evaluated node by node.
 
 mod circuit;
 mod lanes;
