@@ -133,3 +133,18 @@ fn imports_point_one_way() {
         }
     }
 }
+
+#[test]
+fn each_time_in_the_readme_names_its_engine_and_no_example_takes_a_fixtures_name() {
+    let has_time = |text: &&str| text.contains(" s ") || text.contains(" s.");
+    let readme = read("README.md").replace("\n  ", " ");
+    let figures: Vec<&str> = readme.lines().filter(has_time).collect();
+    assert!(!figures.is_empty());
+    figures.iter().for_each(|text| assert!(text.contains("`stream`") && text.contains(".dio)"), "{text}"));
+    for text in pages().iter().map(read) {
+        for name in text.split("```dio\n# ").skip(1).filter_map(|block| block.lines().next()) {
+            let fixture = std::fs::read_to_string(root().join("fixtures").join(name)).unwrap_or_default();
+            assert!(!fixture.contains("def prime"), "{name}");
+        }
+    }
+}
