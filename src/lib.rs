@@ -45,7 +45,7 @@ mod survey;
 mod syntax;
 mod term;
 
-pub use api::{ArgumentGrid, Arguments, Engine, Error, EvalOptions, Item, Program, Show, batch};
+pub use api::{ArgumentGrid, Arguments, CheckEvent, Engine, Error, EvalOptions, Item, Program, Show, Tally, batch};
 pub use check::Report;
 pub use emit::explain::{CountSummary, Explanation};
 pub use emit::{CompileOptions, Target};

@@ -67,10 +67,14 @@ impl Item {
         &self.program.module.items[self.id]
     }
 
+    pub(super) fn error(&self, diagnostic: Diagnostic) -> Error {
+        Error::new(diagnostic, &self.program.sources)
+    }
+
     /// Work that is cancelled ends so, whatever was made of that on the way up.
     pub(super) fn perform<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> std::result::Result<T, Error> {
         let outcome = on_large_stack(work).flatten();
-        go_on().and(outcome).map_err(|error| Error::new(error, &self.program.sources))
+        go_on().and(outcome).map_err(|error| self.error(error))
     }
 
     pub(super) fn lowered(&self) -> Result<&Lowered> {
@@ -168,7 +172,7 @@ impl Item {
                 plural(names.len(), "argument"),
                 values.len()
             );
-            return Err(Error::new(Diagnostic::invalid(message), &self.program.sources));
+            return Err(self.error(Diagnostic::invalid(message)));
         }
         Ok(Arguments { names: names.into(), values })
     }

@@ -1,6 +1,8 @@
 //! The public API. Everything here stays compatible for good, so it is kept small.
 
+mod against;
 mod arguments;
+mod checks;
 mod item;
 mod options;
 mod picture;
@@ -18,6 +20,7 @@ use std::sync::Arc;
 
 pub use crate::emit::Show;
 pub use arguments::{ArgumentGrid, Arguments};
+pub use checks::{CheckEvent, Tally};
 pub use item::Item;
 pub use options::{Engine, EvalOptions};
 pub use program::Program;

@@ -1,5 +1,6 @@
 //! `dio check`: the compiler's output against the source's meaning. It reports only what it did.
 
+pub mod bfile;
 mod definition;
 mod formulas;
 mod printed;

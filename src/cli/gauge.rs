@@ -60,12 +60,20 @@ impl Gauge {
         Gauge { progress, job: is_watched.then_some(job) }
     }
 
-    pub fn watching<T>(&self, label: impl FnOnce() -> String, work: impl FnOnce() -> T) -> T {
-        let Some(job) = &self.job else { return work() };
-        let replace = |new| std::mem::replace(&mut *job.lock().unwrap_or_else(PoisonError::into_inner), new);
-        replace(Some(Job { label: label(), began: Instant::now(), bar: None }));
-        let result = work();
-        replace(None).and_then(|job| job.bar).inspect(ProgressBar::finish_and_clear);
-        result
+    /// Clears the bar of the work so far.
+    fn replace(&self, new: impl FnOnce() -> Option<Job>) {
+        let old = self
+            .job
+            .as_ref()
+            .and_then(|job| std::mem::replace(&mut *job.lock().unwrap_or_else(PoisonError::into_inner), new()));
+        old.and_then(|job| job.bar).inspect(ProgressBar::finish_and_clear);
+    }
+
+    pub fn begin(&self, label: impl FnOnce() -> String) {
+        self.replace(|| Some(Job { label: label(), began: Instant::now(), bar: None }));
+    }
+
+    pub fn end(&self) {
+        self.replace(|| None);
     }
 }

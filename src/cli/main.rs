@@ -1,7 +1,5 @@
 //! The `dio` command. It is the only code that prints.
 
-mod against;
-mod bfile;
 mod check;
 mod commands;
 mod flags;
@@ -24,14 +22,6 @@ fn main() -> ExitCode {
         Err(Failure::Call(message)) => {
             output::report(&format!("error: {message}"));
             2
-        }
-        Err(Failure::Mismatch(message, hints)) => {
-            output::report(&hints.iter().fold(format!("error: {message}"), |text, hint| format!("{text}\n  = {hint}")));
-            1
-        }
-        Err(Failure::Limit(message)) => {
-            output::report(&format!("error: {message}"));
-            3
         }
         Err(Failure::Partial) => {
             output::report("error: --strict asks for whole checks, and some were done only in part");

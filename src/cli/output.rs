@@ -12,10 +12,6 @@ pub enum Failure {
     Library(dioterm::Error),
     /// The call is wrong, or its output cannot be written.
     Call(String),
-    /// A b-file has another value; with hints.
-    Mismatch(String, Vec<String>),
-    /// A b-file is out of reach.
-    Limit(String),
     /// With `--strict`, a check was done only in part.
     Partial,
     /// The reader has all that it wants.

@@ -14,7 +14,7 @@ pub struct Subject {
     pub files: Vec<PathBuf>,
     pub words: Vec<String>,
     warnings_shown: Cell<usize>,
-    gauge: Gauge,
+    pub gauge: Gauge,
 }
 
 impl Subject {
@@ -49,12 +49,18 @@ impl Subject {
         label: impl FnOnce() -> String,
         work: impl FnOnce(&Item) -> Result<T, dioterm::Error>,
     ) -> Result<T, Failure> {
-        let result = self.gauge.watching(label, || work(&self.item));
-        self.show_warnings();
+        self.gauge.begin(label);
+        let result = work(&self.item);
+        self.end_work();
         Ok(result?)
     }
 
-    pub fn show_warnings(&self) {
+    pub fn end_work(&self) {
+        self.gauge.end();
+        self.show_warnings();
+    }
+
+    fn show_warnings(&self) {
         let warnings = self.item.warnings();
         warnings
             .iter()

@@ -1,8 +1,7 @@
 //! Reads the OEIS's b-files: a line `n a(n)` for each value.
 
-use crate::output::Failure;
+use crate::error::{Diagnostic, Result};
 use std::io::{ErrorKind, Read};
-use std::path::Path;
 
 /// The longest b-files have a few dozen megabytes.
 const MOST_BYTES: u64 = 256 << 20;
@@ -111,18 +110,14 @@ fn read_line(bytes: &[u8], line: usize) -> Option<Line<'_>> {
 }
 
 impl Bfile {
-    pub fn read(path: &Path) -> Result<Bfile, Failure> {
-        let name = path.to_string_lossy().replace(char::is_control, "?");
-        let read = match path.as_os_str() == "-" {
-            true => read_all(std::io::stdin()),
-            false => std::fs::File::open(path).and_then(read_all),
-        };
-        let mut bytes = read.map_err(|error| match error.kind() {
-            ErrorKind::OutOfMemory => Failure::Limit(format!("{name} does not fit the memory")),
-            _ => Failure::Call(format!("cannot read {name}: {error}")),
+    pub fn read(name: &str, reader: impl Read) -> Result<Bfile> {
+        let name = name.replace(char::is_control, "?");
+        let mut bytes = read_all(reader).map_err(|error| match error.kind() {
+            ErrorKind::OutOfMemory => Diagnostic::limit(format!("{name} does not fit the memory")),
+            _ => Diagnostic::invalid(format!("cannot read {name}: {error}")),
         })?;
         if bytes.len() as u64 > MOST_BYTES {
-            return Err(Failure::Limit(format!("{name} has more than {} MiB", MOST_BYTES >> 20)));
+            return Err(Diagnostic::limit(format!("{name} has more than {} MiB", MOST_BYTES >> 20)));
         }
         narrow(&mut bytes);
         let (mut length, mut gaps) = (0, None);
@@ -132,12 +127,12 @@ impl Bfile {
                 Line::Gap => gaps.get_or_insert((0, number)).0 += 1,
                 Line::Malformed => {
                     let message = format!("line {number} of {name} is not an index and a value, such as `12 6`");
-                    return Err(Failure::Call(message));
+                    return Err(Diagnostic::invalid(message));
                 }
             }
         }
         if length == 0 {
-            return Err(Failure::Call(format!("{name} has no values")));
+            return Err(Diagnostic::invalid(format!("{name} has no values")));
         }
         Ok(Bfile { name, bytes, length, gaps })
     }
