@@ -20,7 +20,10 @@ def progression(r: int, shift: int, t: int) -> mpz:
         ],
     }[r]
     at_zero = {0: [1], 1: [0, -1], 2: [0, 1, 1], 4: [0, 1, 11, 11, 1]}[r]
-    high, low = (sum(mpz(c) << (shift * i) for i, c in enumerate(row)) for row in (numerator, at_zero))
+    high, low = (
+        sum(mpz(c) << (shift * i) for i, c in enumerate(row))
+        for row in (numerator, at_zero)
+    )
     return divexact((high << (shift * t)) - low, ((mpz(1) << shift) - 1) ** (r + 1))
 
 
@@ -74,7 +77,9 @@ def ramp(block: mpz, stride: int, t: int) -> mpz:
 def folded(table: mpz, stride: int) -> mpz:
     """table mod (2^stride - 1), by halving."""
     while (blocks := -(-table.bit_length() // stride)) > 1:
-        table = f_mod_2exp(table, blocks // 2 * stride) + (table >> (blocks // 2 * stride))
+        table = f_mod_2exp(table, blocks // 2 * stride) + (
+            table >> (blocks // 2 * stride)
+        )
     return table
 
 
@@ -91,11 +96,18 @@ def prime(n: int) -> int:
     row, column = w * m, w * (m + 1)
     over_d, over_p = repeated(one, w, m), repeated(one, w, m + 1)
     d, p = ramp(one, w, m) + over_d, ramp(one, w, m + 1)
-    t1 = natural(repeated(q * over_d - d, row, q) - ramp(d, row, q), repeated(over_d, row, q))
+    t1 = natural(
+        repeated(q * over_d - d, row, q) - ramp(d, row, q), repeated(over_d, row, q)
+    )
     t2, t5 = folded(t1, row), folded(((t1 << w) - t1) & repeated(d, row, q), row)
-    t6 = natural(repeated(q * q * over_d - q * t5 - d, row, q - 1) - ramp(d, row, q - 1), repeated(over_d, row, q - 1))
+    t6 = natural(
+        repeated(q * q * over_d - q * t5 - d, row, q - 1) - ramp(d, row, q - 1),
+        repeated(over_d, row, q - 1),
+    )
     firsts = repeated(one, column, m)
-    spread = repeated(q * t2 + folded(t6, row), column - w, m) & ((firsts << w) - firsts)
+    spread = repeated(q * t2 + folded(t6, row), column - w, m) & (
+        (firsts << w) - firsts
+    )
     ones = repeated(over_p, column, m)
     t10 = (p * (spread + firsts)) & ((q * q - 1) * ones)
     t12 = natural(repeated(p - over_p, column, m) - ramp(over_p, column, m), ones)
@@ -106,4 +118,6 @@ def prime(n: int) -> int:
 
 
 if __name__ == "__main__":
-    print({"closed": closed, "rows": rows, "prime": prime}[sys.argv[1]](int(sys.argv[2])))
+    print(
+        {"closed": closed, "rows": rows, "prime": prime}[sys.argv[1]](int(sys.argv[2]))
+    )

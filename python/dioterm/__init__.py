@@ -13,11 +13,12 @@ from collections.abc import Iterator, Mapping
 from . import _native
 from ._definition import Definition
 from ._errors import Error, Invalid, Limit, Refuted, SourceWarning, Span, Undefined
-from ._results import Check, Count, Explanation, Picture, Report
+from ._results import Check, Comparison, Count, Explanation, Picture, Report
 
 __all__ = [
     "HAS_GMP",
     "Check",
+    "Comparison",
     "Count",
     "Definition",
     "Error",

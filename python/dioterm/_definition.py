@@ -6,12 +6,13 @@ import contextlib
 import operator
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from os import PathLike
 from typing import Any, Literal, SupportsIndex, TypeVar, Union
 
 from . import _native
-from ._errors import Error, Invalid, Limit, SourceWarning, Undefined, from_parts, in_keywords
+from ._errors import Error, Limit, SourceWarning, from_parts, in_keywords
 from ._keywords import CompileKeywords, Engine, EvalKeywords, Method, Show, Stage, Target, amount, decoded, encoded
-from ._results import Check, Count, Explanation, Picture, Report, for_notebook
+from ._results import Check, Comparison, Count, Explanation, Picture, Report, for_notebook
 
 Values = Union[SupportsIndex, Iterable[SupportsIndex]]
 T = TypeVar("T")
@@ -22,6 +23,11 @@ def _integer(name: str, value: Any) -> int:
         return operator.index(value)
     except TypeError:
         raise TypeError(f"{name} has to be an integer, and not {type(value).__name__}") from None
+
+
+def _insist(strict: bool, undone: int, summary: str) -> None:
+    if strict and undone:
+        raise Limit(f"strict=True asks for whole checks: {summary}")
 
 
 def _combinations(given: Sequence[tuple[str, Any]]) -> Iterator[dict[str, int]]:
@@ -127,29 +133,40 @@ class Definition:
     ) -> Report:
         """Checks the term against enumeration at every combination of the values, or with none at small ones."""
         limits = amount("threads", threads), amount("max_memory", max_memory), amount("max_bits", max_bits)
-        keywords, checks = EvalKeywords("auto", "value", False, bool(unchecked), *limits), []
-        is_chosen = bool(self.parameters) and not arguments and not named
-        lists: Iterable[dict[str, int]]
-        if is_chosen:
-            lists = [{name: decoded(value) for name, value in own} for own in self._item.small_arguments()]
-        else:
-            lists = _combinations(list(self._bind(arguments, named, self._item.is_relation).items()))
+        keywords, lists = EvalKeywords("auto", "value", False, bool(unchecked), *limits), None
+        if arguments or named:
+            lists = map(
+                self._encoded, _combinations(list(self._bind(arguments, named, self._item.is_relation).items()))
+            )
         with self._variant(method, short) as item:
-            for given in lists:
-                try:
-                    value, findings, *flags = item.check(self._encoded(given), keywords)
-                except Undefined as error:
-                    if not is_chosen:
-                        raise
-                    value, findings, flags = None, [f"undefined: {error.message}"], [False, False, True]
-                number = None if value is None else decoded(value)
-                checks.append(Check(given, number, [in_keywords(finding) for finding in findings], *flags))
-        report = Report(self.name, checks)
-        if report.passed == 0:
-            raise Invalid("no arguments are in the domain, so nothing was checked")
-        if strict and report.partial:
-            raise Limit(f"strict=True asks for whole checks: {report!r}")
-        return report
+            found, (_, partial, unreached, summary) = item.check(lists, keywords)
+        _insist(strict, partial + unreached, summary)
+        checks = []
+        for given, value, findings, *flags in found:
+            numbers = {name: decoded(own) for name, own in given}
+            number = None if value is None else decoded(value)
+            checks.append(Check(numbers, number, [in_keywords(finding) for finding in findings], *flags))
+        return Report(self.name, checks, unreached)
+
+    def check_against(
+        self,
+        path: str | PathLike[str],
+        *,
+        seconds: int = 10,
+        method: Method = "auto",
+        short: bool = False,
+        strict: bool = False,
+        threads: SupportsIndex | None = None,
+        max_memory: SupportsIndex | None = None,
+        max_bits: SupportsIndex | None = None,
+    ) -> Comparison:
+        """Compares the definition and the term with an OEIS b-file, each for at most so many seconds."""
+        limits = amount("threads", threads), amount("max_memory", max_memory), amount("max_bits", max_bits)
+        with self._variant(method, short) as item:
+            keywords = EvalKeywords("auto", "value", False, False, *limits)
+            findings, (passed, partial, unreached, summary) = item.check_against(path, seconds, keywords)
+        _insist(strict, partial + unreached, summary)
+        return Comparison(passed, partial, unreached, [in_keywords(finding) for finding in findings])
 
     def code(
         self,

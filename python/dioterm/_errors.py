@@ -15,7 +15,7 @@ _KEYWORDS = [
     (r"--(engine|method) (\w+)", r'\1="\2"'),
     (r"--(unchecked|short|pure|strict)\b", r"\1=True"),
     (r"--max-(bits|memory)", r"max_\1="),
-    (r"--name\b", "name="),
+    (r"--(name|seconds)\b", r"\1="),
     (r"no flag", "no keyword"),
     (r"add `(\w+)=12`, or a range such as .*", r"add `\1=12`"),
 ]

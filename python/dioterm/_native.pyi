@@ -1,10 +1,15 @@
+from collections.abc import Iterator
 from os import PathLike
 from typing import final
+
+from typing_extensions import TypeAlias
 
 from ._errors import Parts
 from ._keywords import CompileKeywords, EvalKeywords
 
 __all__ = ["HAS_GMP", "VERSION", "Item", "open", "parse"]
+
+_Counts: TypeAlias = tuple[int, int, int, str]
 
 VERSION: str
 HAS_GMP: bool
@@ -21,9 +26,11 @@ class Item:
     def variant(self, name: str, short: bool) -> Item: ...
     def value(self, values: list[bytes | None], keywords: EvalKeywords) -> bytes: ...
     def check(
-        self, values: list[bytes | None], keywords: EvalKeywords
-    ) -> tuple[bytes | None, list[str], bool, bool, bool]: ...
-    def small_arguments(self) -> list[list[tuple[str, bytes]]]: ...
+        self, lists: Iterator[list[bytes | None]] | None, keywords: EvalKeywords
+    ) -> tuple[list[tuple[list[tuple[str, bytes]], bytes | None, list[str], bool, bool, bool]], _Counts]: ...
+    def check_against(
+        self, path: str | PathLike[str], seconds: int, keywords: EvalKeywords
+    ) -> tuple[list[str], _Counts]: ...
     def compile(self, keywords: CompileKeywords) -> str: ...
     def explain(
         self, values: list[bytes | None] | None, pure: bool

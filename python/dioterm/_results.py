@@ -28,6 +28,7 @@ class Report:
 
     name: str
     checks: list[Check]
+    unreached: int = 0
 
     @property
     def passed(self) -> int:
@@ -42,6 +43,7 @@ class Report:
         clauses = [
             (self.partial, "of them checked only in part"),
             (len(self.checks) - self.passed, "outside the domain"),
+            (self.unreached, "not reached"),
         ]
         return ", ".join([f"{self.passed} passed", *(f"{count} {text}" for count, text in clauses if count)])
 
@@ -52,6 +54,16 @@ class Report:
             return f"{self.name}({arguments}){value}: " + "\n  ".join(check.findings)
 
         return "\n".join([*map(line, self.checks), repr(self)])
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """How many values of a b-file agree, how many of those only one side reached, and how many neither did."""
+
+    passed: int
+    partial: int
+    unreached: int
+    findings: list[str]
 
 
 def _brief(value: int) -> str:

@@ -1,27 +1,23 @@
 //! The native part of the Python package. python/dioterm has what users see, and `_native.pyi` there has these signatures.
 
+mod checks;
 mod options;
 mod work;
 
-use dioterm::{Arguments, BigInt, Edition, Error, Progress, Report};
+use dioterm::{Arguments, BigInt, Edition, Error, Progress};
 use options::{CompileKeywords, EvalKeywords, method};
 use pyo3::prelude::*;
+use pyo3::types::PyIterator;
 use std::path::PathBuf;
 use std::sync::Arc;
 use work::{describe, interruptibly};
 
 /// An integer in two's complement, the lowest byte first. Decimal text would take quadratic time.
 type Bytes = Vec<u8>;
-type Outcome = (Option<Bytes>, Vec<String>, bool, bool, bool);
-type Named = Vec<(String, Option<Bytes>)>;
 type Count = (String, &'static str, usize, usize, Option<Bytes>);
 
 fn bytes(decimal: Option<String>) -> Option<Bytes> {
     decimal?.parse().ok().as_ref().map(BigInt::to_signed_bytes_le)
-}
-
-fn outcome(report: Report) -> Outcome {
-    (bytes(report.value), report.findings, report.by_term, report.is_partial, report.is_outside_domain)
 }
 
 /// A relation may leave out a parameter that its meaning fixes.
@@ -44,7 +40,7 @@ impl Item {
         &self,
         py: Python,
         progress: Progress,
-        work: impl FnOnce(&dioterm::Item) -> Result<T, Error> + Send + 'static,
+        work: impl FnOnce(&Arc<dioterm::Item>) -> Result<T, Error> + Send + 'static,
     ) -> PyResult<T> {
         let item = self.0.clone();
         interruptibly(py, &progress, move || work(&item))
@@ -84,18 +80,33 @@ impl Item {
         })
     }
 
-    fn check(&self, py: Python, values: Vec<Option<Bytes>>, keywords: EvalKeywords) -> PyResult<Outcome> {
+    #[pyo3(signature = (lists, keywords))]
+    fn check(
+        &self,
+        py: Python,
+        lists: Option<Py<PyIterator>>,
+        keywords: EvalKeywords,
+    ) -> PyResult<(Vec<checks::Check>, checks::Counts)> {
         let options = keywords.options()?;
-        self.run(py, options.progress.clone(), move |item| {
-            item.check(&arguments(item, &values)?, &options).map(outcome)
-        })
+        self.run(py, options.progress.clone(), move |item| checks::all(item, lists, &options))?
     }
 
-    fn small_arguments(&self, py: Python) -> PyResult<Vec<Named>> {
-        let pairs = |arguments: &Arguments| {
-            arguments.pairs().into_iter().map(|(name, value)| (name, bytes(Some(value)))).collect()
-        };
-        self.run(py, Progress::default(), move |item| Ok(item.small_arguments()?.iter().map(pairs).collect()))
+    fn check_against(
+        &self,
+        py: Python,
+        path: PathBuf,
+        seconds: u32,
+        keywords: EvalKeywords,
+    ) -> PyResult<(Vec<String>, checks::Counts)> {
+        let (options, file) = (keywords.options()?, std::fs::File::open(&path)?);
+        self.run(py, options.progress.clone(), move |item| {
+            let mut findings = Vec::new();
+            let tally = item.check_against(&path.to_string_lossy(), file, seconds, &options, |finding| {
+                findings.push(finding);
+                Ok::<(), Error>(())
+            })?;
+            Ok((findings, checks::counts(tally)))
+        })
     }
 
     fn compile(&self, py: Python, keywords: CompileKeywords) -> PyResult<String> {

@@ -97,6 +97,23 @@ def test_a_file_lists_its_items():
         program["tau"]
 
 
+def test_a_b_file_is_compared(tmp_path):
+    tau, path = dioterm.define(TAU), tmp_path / "b.txt"
+    path.write_text("1 1\n2 2\n3 2\n4 ?\n")
+    found = tau.check_against(path, strict=True)
+    assert (found.passed, found.partial, found.unreached, len(found.findings)) == (3, 0, 0, 3)
+    path.write_text("1 2\n2 2\n3 3\n")
+    with pytest.raises(dioterm.Refuted, match="a shift of the offset"):
+        tau.check_against(path)
+
+
+def test_a_check_passes_on_the_error_of_its_values():
+    with pytest.raises(ZeroDivisionError):
+        dioterm.define(TAU).check(n=(6 // k for k in (1, 0)))
+    with pytest.raises(TypeError):
+        dioterm.define(TAU).check(n=[1, 1.5])
+
+
 def test_a_check_reports_or_refutes():
     report = dioterm.define(TAU).check(n=range(1, 20))
     assert (report.passed, report.partial, report.checks[11].value, repr(report)) == (19, 0, 6, "19 passed")
