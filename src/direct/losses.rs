@@ -9,6 +9,8 @@ use crate::syntax::ast::{ItemId, Module};
 /// The limits of the search: on arguments, on the points and calls of each evaluation, and on a number's bits.
 const ARGUMENTS: u64 = 100;
 const LARGEST_ARGUMENT: u64 = 32;
+/// For ranges that begin late.
+const FURTHER_ARGUMENTS: [u64; 4] = [65, 128, 257, 1024];
 const STEPS: u64 = 1000;
 pub const SEARCH_BITS: u64 = 1 << 12;
 
@@ -60,7 +62,8 @@ pub fn losses(module: &Module, item: ItemId) -> Vec<Loss> {
         let lists = (0..(largest + 1).saturating_pow(arity)).map(move |number| list(number).collect::<Vec<u64>>());
         lists.filter(move |list| list.iter().copied().max().unwrap_or(0) == largest)
     };
-    for arguments in (0..=LARGEST_ARGUMENT).flat_map(with_largest).take(ARGUMENTS as usize) {
+    let smallest = (0..=LARGEST_ARGUMENT).flat_map(with_largest).take(ARGUMENTS as usize);
+    for arguments in smallest.chain(FURTHER_ARGUMENTS.map(|value| vec![value; arity as usize])) {
         direct.restart();
         (direct.points, direct.calls) = (limits::POINTS - STEPS, limits::CALLS - STEPS as usize);
         // Whether it has a value there does not matter.

@@ -21,11 +21,19 @@ fn wholes(exponent: &Expr) -> Vec<Span> {
 }
 
 /// Whether it is a plain number that is no square, cube or higher power. Each of its proper roots is irrational.
-pub fn has_no_rational_root(base: &Expr) -> bool {
+fn has_no_rational_root(base: &Expr) -> bool {
     let is_power = |base: u64, degree| {
         Some(base) == ((base as f64).powf(1.0 / f64::from(degree)).round() as u64).checked_pow(degree)
     };
     base.as_natural().is_some_and(|base| !(2..64).any(|degree| is_power(base, degree)))
+}
+
+/// If it is a power of such a number, the parts of its exponent that have to be whole.
+pub fn irrational_exponents(power: &Expr) -> Vec<Span> {
+    match &power.kind {
+        ExprKind::Apply(Prim::Pow, operands) if has_no_rational_root(&operands[0]) => wholes(&operands[1]),
+        _ => Vec::new(),
+    }
 }
 
 impl Survey<'_> {
@@ -102,7 +110,7 @@ impl Survey<'_> {
             }
             ExprKind::Floor(inner) => match &inner.kind {
                 ExprKind::Radical(root) if root.kind == RadicalKind::SquareRoot && root.argument.is_integer() => {
-                    let operands = self.operands(std::slice::from_ref(&root.argument), values)?;
+                    let operands = self.at(real, |this| this.operands(std::slice::from_ref(&root.argument), values))?;
                     self.operation(Prim::Isqrt, &operands, true, inner.span)
                 }
                 _ => {
@@ -110,7 +118,7 @@ impl Survey<'_> {
                     [self.ring.dag.apply(Prim::Div, &value), one]
                 }
             },
-            ExprKind::Radical(radical) => self.radical(expression, radical, values)?,
+            ExprKind::Radical(radical) => self.at(real, |this| this.radical(expression, radical, values))?,
             ExprKind::Recurrence(recurrence) => self.recurrence(expression, recurrence, values)?,
         };
         self.ring.dag.budget.ascend();
@@ -222,7 +230,9 @@ impl Survey<'_> {
     }
 
     fn choice(&mut self, whole: &Expr, choice: &Choice, values: &mut Values) -> Result<Ratio> {
-        let (truth, value) = (self.truth(&choice.condition, values)?, self.opaque_ratio(whole, values));
+        let connected = Place { connectives: self.place.connectives + 1, ..self.place };
+        let truth = self.at(connected, |this| this.truth(&choice.condition, values))?;
+        let value = self.opaque_ratio(whole, values);
         let read = slots_read(|test| choice.condition.reads(test)).into_iter().filter_map(|slot| values[slot]);
         let (level, mut cases) = (self.ring.dag.level_of(&read.collect::<Vec<_>>()), Vec::new());
         let dropping_level = self.place.dropping_level.max(if choice.drops_points { level } else { 0 });

@@ -48,11 +48,13 @@ struct Survey<'s> {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Place {
+pub struct Place {
     /// The call in the surveyed item whose definition is being read, and how many calls deep this is.
     call: Option<(Span, u32)>,
-    /// The `or`s and `not`s around it.
+    /// The `or`s, `not`s and conditions of `if`s around it. Under these, a false comparison need not lose the point.
     connectives: u32,
+    /// The same holds in a set other than an `exists`, for the points of the sets around it.
+    counts: u32,
     /// The level of the conditions of edition 1's `if`s around it. Whatever fails in them drops a point of that level.
     dropping_level: u32,
     /// The same for a recurrence around it, in either edition.

@@ -1,7 +1,7 @@
 //! What an operation needs in order to be defined, which set loses a point if that fails, and what may be used to prove it.
 
-use super::Survey;
 use super::facts::{Fact, Question};
+use super::{Place, Survey};
 use crate::error::Span;
 use crate::term::TermId;
 
@@ -39,8 +39,7 @@ pub enum Role {
 pub struct Part {
     pub span: Span,
     pub role: Role,
-    /// The `or`s and `not`s around the part.
-    pub connectives: u32,
+    pub place: Place,
 }
 
 #[derive(Default)]
@@ -58,6 +57,8 @@ pub struct OpenSet {
 pub enum Root {
     /// At any other exponent it is irrational, and an irrational number makes no sense in its place.
     Irrational,
+    /// The same, as one side of an equation. That is then false.
+    Unequal,
     /// It may have a meaning at other exponents too.
     Meaningful,
 }
@@ -128,8 +129,12 @@ impl Survey<'_> {
         let (is_of_edition_1, reach) = (level > own_level, dag.level_of(&operands).max(level));
         let Some(index) = (level as usize).checked_sub(1).filter(|_| !place.is_reread) else { return };
         let Some(part) = self.sets[index].part else { return };
-        let root = self.roots.iter().rev().find(|(own, _)| *own == span).copied();
-        let is_expected = part.role == Role::Condition && part.connectives == place.connectives;
+        let is_expected = part.role == Role::Condition && part.place.connectives == place.connectives;
+        let root = match self.roots.iter().find(|(own, _)| *own == span) {
+            Some((_, Root::Unequal)) if is_expected && part.place.counts == place.counts => None,
+            Some((_, Root::Unequal)) => Some((span, Root::Meaningful)),
+            root => root.copied(),
+        };
         if (is_expected && root.is_none() && !is_of_edition_1)
             || self.doubts.len() + self.sets[index].doubts.len() >= MOST_DOUBTS
             || self.refutes(&failure, |this| this.given(level, reach))

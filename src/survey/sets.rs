@@ -1,12 +1,12 @@
 //! Conditions as facts, and the parts of a set in their order.
 
-use super::expressions::{Ratio, has_no_rational_root};
+use super::expressions::{Ratio, irrational_exponents};
 use super::facts::{Fact, at_least, below, equal, ordered, zero};
-use super::needs::{Known, KnownKind, OpenSet, Part, Role};
+use super::needs::{Known, KnownKind, Need, OpenSet, Part, Role, Root};
 use super::{Place, Survey, Values};
 use crate::error::{Result, Span};
 use crate::number::Prim;
-use crate::syntax::ast::{Binder, Comparison, Cond, CondKind, Count, CountKind, Expr, ExprKind};
+use crate::syntax::ast::{Binder, Comparison, Cond, CondKind, Count, CountKind, Expr, ExprKind, links};
 use crate::term::{Dag, Range, TermId};
 
 /// What follows if a condition is false, and if it is true.
@@ -87,24 +87,18 @@ impl Survey<'_> {
             CondKind::Holds(value) => self.ratio(value, values).map(|_| [Fact::TRUE, Fact::TRUE])?,
             CondKind::Compare { first, rest, modulus } => {
                 let modulus = modulus.as_ref().map(|modulus| self.integer(modulus, values)).transpose()?;
-                // An irrational number equals no fraction, so such a side is undefined only where the equation is false.
-                let is_equation = matches!(rest[..], [(Comparison::Equal, _)]) && modulus.is_none();
-                let mut is_first_root = is_equation;
-                let mut side = |this: &mut Self, side: &Expr| match &side.kind {
-                    ExprKind::Apply(Prim::Pow, operands)
-                        if has_no_rational_root(&operands[0])
-                            && !matches!(operands[1].kind, ExprKind::Number(_) | ExprKind::Variable(_))
-                            && std::mem::take(&mut is_first_root) =>
-                    {
-                        this.operands(operands, values)
-                            .map(|parts| this.operation(Prim::Pow, &parts, side.is_integer(), side.span))
-                    }
-                    _ => this.at(Place { takes_reals: true, ..this.place }, |this| this.ratio(side, values)),
+                let (outer, sides) = (self.roots.len(), links(first, rest).flat_map(|(left, _, right)| [left, right]));
+                if matches!(rest[..], [(Comparison::Equal, _)]) && modulus.is_none() {
+                    let exponents = sides.map(irrational_exponents).find(|exponents| !exponents.is_empty());
+                    self.roots.extend(exponents.into_iter().flatten().map(|span| (span, Root::Unequal)));
+                }
+                let mut side = |this: &mut Self, side| {
+                    this.at(Place { takes_reals: true, ..this.place }, |this| this.ratio(side, values))
                 };
-                let (mut left, mut links) = (side(self, first)?, Vec::new());
+                let (mut left, mut truths) = (side(self, first)?, Vec::new());
                 for (comparison, right) in rest {
                     let right = side(self, right)?;
-                    links.push(link(
+                    truths.push(link(
                         &mut self.ring.dag,
                         std::mem::replace(&mut left, right),
                         *comparison,
@@ -112,7 +106,8 @@ impl Survey<'_> {
                         modulus,
                     ));
                 }
-                all(links)
+                self.roots.truncate(outer);
+                all(truths)
             }
         })
     }
@@ -145,7 +140,7 @@ impl Survey<'_> {
 
     /// Begins a part of the innermost set.
     fn begin(&mut self, role: Role, span: Span) {
-        let part = self.place.call.is_none().then_some(Part { span, role, connectives: self.place.connectives });
+        let part = self.place.call.is_none().then_some(Part { span, role, place: self.place });
         self.sets.last_mut().expect("a set is open").part = part;
     }
 
@@ -233,7 +228,8 @@ impl Survey<'_> {
         }
         let side = count.side.as_ref().map(|side| self.integer(side, values)).transpose()?;
         let side = side.map(|side| self.ring.dag.offset(side, -1));
-        let least = self.parts(count, side, values)?;
+        let inside = Place { counts: self.place.counts + u32::from(count.kind != CountKind::Exists), ..self.place };
+        let least = self.at(inside, |this| this.parts(count, side, values))?;
         let is_empty = match count.kind {
             _ if self.sets.is_empty() => Fact::TRUE,
             CountKind::Count | CountKind::Sum | CountKind::Min | CountKind::Max => {
@@ -252,7 +248,7 @@ impl Survey<'_> {
             CountKind::Product => like_summand.unwrap_or(Fact::TRUE),
             CountKind::Min | CountKind::Max => {
                 let (tested, span) = (vec![size], whole.span);
-                self.need(super::needs::Need { failure: is_empty, operands: tested.clone(), tested, span, cure: None });
+                self.need(Need { failure: is_empty, operands: tested.clone(), tested, span, cure: None });
                 like_summand.unwrap_or(Fact::TRUE)
             }
         };

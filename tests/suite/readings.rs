@@ -172,7 +172,7 @@ fn an_undefined_summand_keeps_its_value_and_draws_a_warning() {
     for (source, words) in [
         ("a(n) = Sum_{k=1..n} phi(n/k)", "`k | n`"),
         ("a(n) = Product_{k=0..n} (1 + n // k)", "at n = 0, k = 0: division by zero"),
-        ("a(n) = Sum_{k=0..n} 1 // (k - 100)", "may be undefined"),
+        ("a(n) = Sum_{k=0..n} 1 // (k - 10^6)", "may be undefined"),
         ("a(n) = Sum_{k=0..n} Sum_{d|k} d", "`d|k` is undefined"),
         ("a(n) = Sum_{k=0..n} (n - 2k)!", "at n = 1, k = 1"),
         ("a(n) = Sum_{k=0..n} Sum_{j=1..k} (j + 6 // k)", "at n = 0, k = 0"),
@@ -180,6 +180,7 @@ fn an_undefined_summand_keeps_its_value_and_draws_a_warning() {
         ("a(n) = count { x <= n, y <= n // x }", "not counted"),
         ("a(n) = count { x <= n : x = 0 or 6 // x > 1 }", "not counted"),
         ("a(n) = count { x <= n : not 6 // x = 1 }", "not counted"),
+        ("a(n) = count { x <= n : [6 // x > 1] = 0 }", "not counted"),
         ("a(n) = forall { x <= n } (n mod x >= 0)", "`forall` is false"),
         ("g(k) = 6 // (k - 2)\na(n) = Sum_{k=0..n} g(k)", "`g(k)` is undefined"),
         ("g(1) = 1, g(n) = 2*g(n-1)\na(n) = Sum_{k=0..n} g(k)", "`k >= 1`"),
@@ -243,6 +244,8 @@ fn ordinary_sums_draw_no_warning() {
         "count { k <= n : k >= 1, not (n mod k = 0) }",
         "count { k <= n : n mod k = 0 or k = 3, k > 0 }",
         "count { x <= n, k <= n : 2^(k/2) = x }",
+        "count { k <= n : exists { x <= n : x = 2^(k/2) } }",
+        "count { p <= n : count { d | p } = 2 }",
         "Sum_{k=0..n} binomial(2k, k)*tau(binomial(2k,k)/(k+1))",
         "Sum_{k=1..n} valuation(k, 3) + Sum_{k=1..n} (k^2+1) // (k^2 - k + 1)",
         "Sum_{k=0..n} k^k*(n-k)^(n-k)",
@@ -275,6 +278,11 @@ fn a_root_with_a_variable_index_has_its_true_value_or_is_refused() {
         "Sum_{k=1..n} ceil(min(2^(k/2), 100))",
         "Sum_{k=1..n} floor((2^(k/2))^2/3)",
         "Sum_{k=1..n} 4^(k/2)",
+        "Sum_{k=100..n} floor(abs(2^(k/2)))",
+        "Sum_{k=1..n} floor(sqrt(2^(k/2)))",
+        "Sum_{k=1..n} ([2^(k/2) = n] + 1)",
+        "count { k <= n : [2^(k/2) = n] = 0 }",
+        "count { k <= n : count { x <= n : 2^(k/2) = x } = 0 }",
         "count { k <= n, x <= abs(2^(k/2)) }",
     ] {
         assert!(refusal(&format!("a(n) = {body}")).contains("such a root has no term"), "{body}");
