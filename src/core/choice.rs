@@ -89,6 +89,9 @@ impl Elaborator<'_, '_> {
         owed: &mut Vec<Obligation>,
     ) -> Result<TermId> {
         let (start, operands) = (owed.len(), self.expressions(operands, scope, owed)?);
+        if operands.iter().all(|&operand| self.passes_for_natural(operand, scope)) {
+            return Ok(self.operation(Prim::Binomial, &operands, span, scope.mode, owed));
+        }
         let (dag, a, b) = (&mut *self.dag, operands[0], operands[1]);
         let (zero, is_zero, natural) = (dag.int(0), dag.is_zero(b), dag.forced_into(b, Domain::AtLeast(0)));
         let taken = Taken { flag: not(dag, is_zero), premises: all_pointwise(dag, &owed[start..]) };

@@ -98,7 +98,10 @@ impl Fraction {
     pub fn power(&self, dag: &mut Dag, exponent: TermId) -> Fraction {
         let (range, negated) = (dag.range(exponent), dag.neg(exponent));
         if range.lo >= 0 || (dag.as_small(self.numerator) == Some(-1) && self.denominator.0.is_empty()) {
-            let size = dag.apply(Prim::Abs, &[exponent]);
+            // Only the parity of a power of -1 matters.
+            let even_shift =
+                (-SHIFTED_EXPONENT..0).contains(&range.lo).then(|| dag.offset(exponent, (1 - range.lo) & !1));
+            let size = even_shift.unwrap_or_else(|| dag.apply(Prim::Abs, &[exponent]));
             return self.raised(dag, size);
         }
         let reciprocal = self.reciprocal(dag);

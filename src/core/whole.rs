@@ -4,6 +4,7 @@ use super::scope::Mode;
 use super::{Elaborator, Obligation, Scope};
 use crate::error::{Result, Span};
 use crate::number::{Domain, Prim};
+use crate::survey::is_natural;
 use crate::syntax::ast::{Expr, ExprKind};
 use crate::term::{Guard, TermId};
 
@@ -22,23 +23,47 @@ fn has_only(rest: &[(Prim, Expr)], prims: &[Prim]) -> bool {
 }
 
 impl Elaborator<'_, '_> {
-    /// Whether it is an integer, or claimed to be. A formula after `by` claims that each power of one of its named parts
-    /// has a natural exponent, since nothing here shows the size of those parts.
-    fn counts_as_integer(&self, expression: &Expr, scope: &Scope) -> bool {
-        let counts = |part| self.counts_as_integer(part, scope);
+    /// Whether a formula after `by` may take this for natural. That only decides the shape of the term: the operation
+    /// that needs it keeps its guard, which an evaluation tests.
+    pub(super) fn passes_for_natural(&mut self, term: TermId, scope: &Scope) -> bool {
+        self.is_in_formula(scope)
+            && scope.mode == Mode::STRICT
+            && self.dag.level(term) == 0
+            && is_natural(self.dag, term)
+    }
+
+    /// Whether it is an integer, or a formula claims so. That is taken of each power of one of the formula's named parts,
+    /// since nothing here shows their sizes.
+    fn counts_as_integer(&mut self, expression: &Expr, scope: &Scope) -> bool {
         match &expression.kind {
             _ if expression.is_integer() => true,
             _ if !self.is_in_formula(scope) => false,
             ExprKind::Apply(Prim::Pow, operands) => {
-                counts(&operands[0])
-                    && operands[0].callees().into_iter().any(|id| !self.core.module.items[id].is_library)
+                let is_named = operands[0].callees().into_iter().any(|id| !self.core.module.items[id].is_library);
+                let exponent = (!is_named).then(|| self.exponent(&operands[1], scope)).flatten();
+                (is_named || exponent.is_some_and(|exponent| self.passes_for_natural(exponent, scope)))
+                    && self.counts_as_integer(&operands[0], scope)
             }
-            ExprKind::Apply(_, operands) => operands.iter().all(counts),
+            ExprKind::Apply(_, operands) => operands.iter().all(|part| self.counts_as_integer(part, scope)),
             ExprKind::Chain(first, rest) => {
-                has_only(rest, &[Prim::Add, Prim::Sub, Prim::Mul]) && operands(first, rest).all(counts)
+                has_only(rest, &[Prim::Add, Prim::Sub, Prim::Mul])
+                    && operands(first, rest).all(|part| self.counts_as_integer(part, scope))
             }
             _ => false,
         }
+    }
+
+    /// Its term, if reading it once more is cheap and adds no count.
+    fn exponent(&mut self, exponent: &Expr, scope: &Scope) -> Option<TermId> {
+        fn is_plain(part: &Expr) -> bool {
+            match &part.kind {
+                ExprKind::Number(_) | ExprKind::Variable(_) => true,
+                ExprKind::Apply(_, operands) | ExprKind::Call(_, operands) => operands.iter().all(is_plain),
+                ExprKind::Chain(first, rest) => operands(first, rest).all(is_plain),
+                _ => false,
+            }
+        }
+        is_plain(exponent).then(|| self.expression(exponent, scope, &mut Vec::new()).ok())?
     }
 
     /// For an expression in the parameters, where a fault is an error and takes no point away.

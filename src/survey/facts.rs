@@ -231,3 +231,12 @@ impl Question<'_> {
         Some(row)
     }
 }
+
+/// Whether it can be shown that the term is never negative, from the ranges of its variables alone.
+pub fn is_natural(dag: &mut Dag, term: TermId) -> bool {
+    let (failure, mut ring) = (below(dag, term, 0), Ring::default());
+    std::mem::swap(&mut ring.dag, dag);
+    let is_natural = Question { ring: &mut ring, given: &[], steps: &mut 20_000 }.refutes(&failure);
+    *dag = ring.dag;
+    is_natural
+}

@@ -20,6 +20,7 @@ use crate::poly::Ring;
 use crate::syntax::Sources;
 use crate::syntax::ast::{Body, ItemId, Module};
 use crate::term::TermId;
+pub use facts::is_natural;
 use needs::{Doubt, Known, OpenSet, Root};
 
 /// The work for all the proofs of a program, and for the parts of called definitions that are read.

@@ -298,6 +298,14 @@ fn a_formula_is_printed_as_it_was_written_and_still_tested() {
     let source = "g(n) = 2^n + 1\nf(n) means 0 by g(n)^(n - 2) + 6 // (n - 3) + n*(n + 1)/3 + 0*isqrt(5 - n)";
     let text = dio(&["compile", "-e", source, "--short"]).success();
     assert!(text.ends_with("def f(n) = g(n)^(n - 2) + 6 // (n - 3) + (n*(n + 1)) // 3\n"), "{text}");
+    for (formula, written) in [
+        ("2^(n^2 - n) - 3^(2^n - n)", 7),
+        ("(3*2^(n^2 - n) + 1) // 2", 6),
+        ("binomial(n^2 - n, 2^n - n)", 5),
+        ("(-1)^(n - 1)*n", 3),
+    ] {
+        assert_eq!(counted(&item(&format!("f(n) means 0 by {formula}")), Target::Text, false), written, "{formula}");
+    }
     for undefined in ["n=1", "n=3", "n=4", "n=6"] {
         dio(&["eval", "-e", source, undefined]).failure(1);
     }
