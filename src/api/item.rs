@@ -14,7 +14,7 @@ use crate::eval::{DryRun, Finished, Settings, dry_run};
 use crate::limits;
 use crate::lower::{Lowered, Method, Style, lower};
 use crate::number::{Int, Native, Prim};
-use crate::passes::{Form, finish, operations};
+use crate::passes::{Passes, finish, operations};
 use crate::progress::go_on;
 use crate::syntax::ast::{self, Body, ExprKind, ItemId};
 use crate::term::{Function, TermId};
@@ -47,7 +47,7 @@ pub struct Item {
     lowered: [OnceLock<Result<Lowered>>; 2],
     /// The same item as cubes, and as layers.
     by_method: [OnceLock<Box<Item>>; 2],
-    finished: Mutex<FxHashMap<(Form, usize), Shared>>,
+    finished: Mutex<FxHashMap<(Passes, usize), Shared>>,
 }
 
 impl Item {
@@ -236,8 +236,8 @@ impl Item {
     }
 
     /// The term for what is to be shown. A pure one tests nothing, since the plain one is evaluated before it.
-    pub(super) fn finished(&self, form: Form, show: Show) -> Shared {
-        let lowered = self.lowered_for(form.is_pure)?;
+    pub(super) fn finished(&self, passes: Passes, show: Show) -> Shared {
+        let lowered = self.lowered_for(passes.is_pure)?;
         let make = || {
             let (mut terms, main) = (Cow::Borrowed(&lowered.terms), lowered.terms.main());
             let body = match show {
@@ -249,14 +249,14 @@ impl Item {
                 }
                 Show::Weight => terms.to_mut().dag.apply(Prim::Hw, &[self.only_w(lowered)?]),
             };
-            let mut finished = finish(&terms, &Function { body, ..main.clone() }, form)?;
-            if form.is_pure {
+            let mut finished = finish(&terms, &Function { body, ..main.clone() }, passes)?;
+            if passes.is_pure {
                 finished.drop_guards_and_claims();
             }
             Ok(Arc::new(Finished::new(finished)))
         };
         let mut finished = self.finished.lock().unwrap_or_else(PoisonError::into_inner);
-        match finished.entry((form, show as usize)) {
+        match finished.entry((passes, show as usize)) {
             Entry::Occupied(kept) => kept.get().clone(),
             Entry::Vacant(place) => place.insert(unless_cancelled(make())?).clone(),
         }
@@ -341,7 +341,7 @@ impl Item {
             report => report?,
         };
         if report.by_term {
-            let forms = PRINTED_FORMS.into_iter().map(|form| self.finished(form, Show::Value));
+            let forms = PRINTED_FORMS.into_iter().map(|passes| self.finished(passes, Show::Value));
             check_printed(context, forms, numbers, &mut report).map_err(|error| self.within(error, numbers))?;
         }
         Ok(report)

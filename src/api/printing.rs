@@ -4,17 +4,17 @@ use super::Program;
 use crate::emit::{CompileOptions, Listing, Polynomial, Show, Statement, Target, print};
 use crate::error::{Diagnostic, Result};
 use crate::lower::Lowered;
-use crate::passes::{Form, as_one_graph, finish, finish_cubes};
+use crate::passes::{Passes, as_one_graph, finish, finish_cubes};
 use crate::term::{Function, TermId, Terms};
 
 fn is_graph(options: &CompileOptions) -> bool {
     matches!(options.target, Target::Dot | Target::Json)
 }
 
-fn form(options: &CompileOptions) -> Form {
+fn passes(options: &CompileOptions) -> Passes {
     match options.pure {
-        true => Form::PURE,
-        false => Form {
+        true => Passes::PURE,
+        false => Passes {
             inlines: options.polynomial && is_graph(options),
             // The LaTeX shows W as the sum of its C and A terms.
             writes_out_w: options.expand || options.target != Target::Latex,
@@ -24,7 +24,7 @@ fn form(options: &CompileOptions) -> Form {
     }
 }
 
-fn polynomials(lowered: &Lowered, form: Form) -> Result<(Terms, Vec<Polynomial>)> {
+fn polynomials(lowered: &Lowered, passes: Passes) -> Result<(Terms, Vec<Polynomial>)> {
     let (dag, main) = (&lowered.terms.dag, lowered.terms.main());
     let records: Vec<_> =
         lowered.counts().flat_map(|(function, count)| count.cubes().iter().map(move |cube| (function, cube))).collect();
@@ -35,7 +35,7 @@ fn polynomials(lowered: &Lowered, form: Form) -> Result<(Terms, Vec<Polynomial>)
         });
     }
     let cubes: Vec<_> = records.iter().filter_map(|(_, record)| dag.as_cube(record.pack)).collect();
-    let (terms, cubes) = finish_cubes(&lowered.terms, &cubes, form)?;
+    let (terms, cubes) = finish_cubes(&lowered.terms, &cubes, passes)?;
     let polynomials = records.iter().zip(cubes).zip(1..).map(|(((function, record), cube), number)| Polynomial {
         name: if number == records.len() && function.id == main.id {
             main.name.clone()
@@ -51,9 +51,9 @@ fn polynomials(lowered: &Lowered, form: Form) -> Result<(Terms, Vec<Polynomial>)
 
 pub fn compile(lowered: &Lowered, program: &Program, options: &CompileOptions) -> Result<String> {
     let (terms, polynomials) = match options.polynomial {
-        true => polynomials(lowered, form(options))?,
+        true => polynomials(lowered, passes(options))?,
         false => {
-            let terms = finish(&lowered.terms, lowered.terms.main(), form(options))?;
+            let terms = finish(&lowered.terms, lowered.terms.main(), passes(options))?;
             (if is_graph(options) { as_one_graph(&terms)? } else { terms }, Vec::new())
         }
     };
@@ -69,9 +69,9 @@ pub fn compile_w(lowered: &Lowered, w: TermId, options: &CompileOptions) -> Resu
     if options.show != Show::W || options.polynomial {
         return Err(Diagnostic::invalid("only one of the term, W and the polynomial can be printed"));
     }
-    let form = if options.pure { Form::PURE } else { Form { inlines: true, ..form(options) } };
+    let passes = if options.pure { Passes::PURE } else { Passes { inlines: true, ..passes(options) } };
     let main = lowered.terms.main();
-    let mut terms = finish(&lowered.terms, &Function { body: w, name: "W".to_owned(), ..main.clone() }, form)?;
+    let mut terms = finish(&lowered.terms, &Function { body: w, name: "W".to_owned(), ..main.clone() }, passes)?;
     terms.drop_guards_and_claims();
     print(Listing::new(terms, Vec::new(), lowered.has_claims(), options.name.clone()), None, options)
 }
@@ -80,7 +80,7 @@ pub fn compile_w(lowered: &Lowered, w: TermId, options: &CompileOptions) -> Resu
 pub fn translate_json(text: &str) -> Result<String> {
     let terms = crate::term::json::read(text)?;
     print(
-        Listing::new(finish(&terms, terms.main(), Form::PLAIN)?, Vec::new(), false, None),
+        Listing::new(finish(&terms, terms.main(), Passes::PLAIN)?, Vec::new(), false, None),
         None,
         &CompileOptions::default(),
     )

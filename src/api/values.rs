@@ -7,7 +7,7 @@ use crate::eval::{DryRun, Finished, Settings, dry_run, with_size_of_w};
 use crate::limits;
 use crate::lower::Method;
 use crate::number::{Int, Native, SizeLimit, Tower};
-use crate::passes::Form;
+use crate::passes::Passes;
 use num_bigint::BigInt;
 
 /// Writing a number in decimal takes several times its memory.
@@ -91,9 +91,9 @@ impl Item {
             _ => self.refuse_negative(numbers)?,
         }
         // `stream` reads only the polynomial of a W, so it can do without one that is too long to write out.
-        let plain = self.finished(Form::PLAIN, options.show).or_else(|error| {
+        let plain = self.finished(Passes::PLAIN, options.show).or_else(|error| {
             match error.kind == ErrorKind::Limit && settings.streams {
-                true => self.finished(Form { writes_out_w: false, ..Form::PLAIN }, options.show),
+                true => self.finished(Passes { writes_out_w: false, ..Passes::PLAIN }, options.show),
                 false => Err(error),
             }
         })?;
@@ -107,7 +107,7 @@ impl Item {
                 .map_err(|error| with_size_of_w(&plain.terms, error, numbers, settings));
         }
         // A pure term is only right where its source is defined and its claims hold. The plain term tests both.
-        let pure = self.finished(Form::PURE, options.show)?;
+        let pure = self.finished(Passes::PURE, options.show)?;
         let admitted = pure.admit(numbers, settings);
         if admitted.is_ok() || dry_run(&plain.terms, numbers, DryRun::new(settings.clone()))?.cube_sizes.is_empty() {
             plain.evaluate::<Native>(numbers, settings)?;

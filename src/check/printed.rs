@@ -6,11 +6,11 @@ use crate::error::{Diagnostic, ErrorKind, Result};
 use crate::eval::{Finished, Settings};
 use crate::limits;
 use crate::number::{Int, Native};
-use crate::passes::Form;
+use crate::passes::Passes;
 use std::sync::Arc;
 
 /// The term as it is printed, and the same with each G_r in the closed form that is printed beside it.
-pub const PRINTED_FORMS: [Form; 2] = [Form::PLAIN, Form { writes_out_g: true, ..Form::PLAIN }];
+pub const PRINTED_FORMS: [Passes; 2] = [Passes::PLAIN, Passes { writes_out_g: true, ..Passes::PLAIN }];
 
 /// A term of more nodes gets a smaller W, so that the time stays the same.
 const SHORT_TERM: u64 = 64;

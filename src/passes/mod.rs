@@ -18,7 +18,7 @@ use rustc_hash::FxHashMap;
 
 /// Which passes run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Form {
+pub struct Passes {
     /// Puts each function's body in the place of its calls.
     pub inlines: bool,
     /// Puts its C and A terms in the place of each W.
@@ -29,10 +29,10 @@ pub struct Form {
     pub is_pure: bool,
 }
 
-impl Form {
+impl Passes {
     /// What the engines evaluate, and what is printed as a program.
-    pub const PLAIN: Form = Form { inlines: false, writes_out_w: true, writes_out_g: false, is_pure: false };
-    pub const PURE: Form = Form { inlines: true, writes_out_w: true, writes_out_g: true, is_pure: true };
+    pub const PLAIN: Passes = Passes { inlines: false, writes_out_w: true, writes_out_g: false, is_pure: false };
+    pub const PURE: Passes = Passes { inlines: true, writes_out_w: true, writes_out_g: true, is_pure: true };
 }
 
 /// The functions that these terms call, at any depth, in the order of `lowered`.
@@ -53,8 +53,8 @@ fn callees(rewriter: &mut Rewriter, lowered: &Terms, mut roots: Vec<TermId>) -> 
 }
 
 /// The finished form of a function on the graph of `lowered`, which is mostly its last, and of those that it calls.
-pub fn finish(lowered: &Terms, main: &Function, form: Form) -> Result<Terms> {
-    let mut rewriter = Rewriter::new(lowered, Form { inlines: form.inlines || lowered.is_short, ..form });
+pub fn finish(lowered: &Terms, main: &Function, passes: Passes) -> Result<Terms> {
+    let mut rewriter = Rewriter::new(lowered, Passes { inlines: passes.inlines || lowered.is_short, ..passes });
     let main = rewriter.function(main)?;
     let mut functions = callees(&mut rewriter, lowered, main.roots())?;
     functions.push(main);
@@ -62,8 +62,8 @@ pub fn finish(lowered: &Terms, main: &Function, form: Form) -> Result<Terms> {
 }
 
 /// The finished form of some cubes' entries, with the functions that they call.
-pub fn finish_cubes(lowered: &Terms, cubes: &[Cube<TermId>], form: Form) -> Result<(Terms, Vec<Cube<TermId>>)> {
-    let mut rewriter = Rewriter::new(lowered, form);
+pub fn finish_cubes(lowered: &Terms, cubes: &[Cube<TermId>], passes: Passes) -> Result<(Terms, Vec<Cube<TermId>>)> {
+    let mut rewriter = Rewriter::new(lowered, passes);
     let cubes: Vec<Cube<TermId>> =
         cubes.iter().map(|cube| cube.try_map(|&entry| rewriter.rewrite(entry))).collect::<Result<_>>()?;
     let functions = callees(&mut rewriter, lowered, cubes.iter().flat_map(Cube::entries).collect())?;
@@ -72,6 +72,6 @@ pub fn finish_cubes(lowered: &Terms, cubes: &[Cube<TermId>], form: Form) -> Resu
 
 /// The length of the term as it is printed: its operations, with each call read as the callee's body, and W written out.
 pub fn operations(lowered: &Terms, is_pure: bool) -> Result<usize> {
-    let printed = as_one_graph(&finish(lowered, lowered.main(), if is_pure { Form::PURE } else { Form::PLAIN })?)?;
+    let printed = as_one_graph(&finish(lowered, lowered.main(), if is_pure { Passes::PURE } else { Passes::PLAIN })?)?;
     Ok(printed.dag.length(printed.main().body))
 }

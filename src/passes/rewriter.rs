@@ -1,6 +1,6 @@
 //! The traversal that the passes share.
 
-use super::Form;
+use super::Passes;
 use crate::error::Result;
 use crate::lower::{Lowering, Method, Style};
 use crate::number::Prim;
@@ -18,7 +18,7 @@ pub type Images = FxHashMap<TermId, TermId>;
 
 pub struct Rewriter<'t> {
     pub lowered: &'t Terms,
-    pub form: Form,
+    pub passes: Passes,
     pub ring: Ring,
     pub library: Lowering<'static>,
     /// Terms whose variables stay as they are.
@@ -33,12 +33,12 @@ pub struct Rewriter<'t> {
 }
 
 impl<'t> Rewriter<'t> {
-    pub fn new(lowered: &'t Terms, form: Form) -> Self {
+    pub fn new(lowered: &'t Terms, passes: Passes) -> Self {
         let style = if lowered.is_short { Style::ShortPure } else { Style::Plain };
         let (mut ring, library) = (Ring::on(lowered.dag.clone()), Lowering::new(&NO_SOURCE, Method::Cube, style));
         ring.dag.keeps_powers |= lowered.is_short;
         let (images, calls, guards, claims, layers, packs, names) = Default::default();
-        Rewriter { lowered, form, ring, library, images, calls, guards, claims, layers, packs, names }
+        Rewriter { lowered, passes, ring, library, images, calls, guards, claims, layers, packs, names }
     }
 
     pub fn dag(&mut self) -> &mut Dag {
@@ -78,7 +78,7 @@ impl<'t> Rewriter<'t> {
             self.claims.push(self.ring.dag.rebuild(pack, &entries));
         }
         let body = self.rewrite_in(function.body, arguments)?;
-        let is_kept = !self.form.inlines || (self.lowered.is_short && !self.form.is_pure);
+        let is_kept = !self.passes.inlines || (self.lowered.is_short && !self.passes.is_pure);
         for mut layers in function.layers.iter().filter(|_| is_kept).cloned().collect::<Vec<_>>() {
             layers.is_inlined = arguments.is_some();
             for term in layers.terms_mut() {
@@ -96,17 +96,20 @@ impl<'t> Rewriter<'t> {
     fn guard(&mut self, guard: &Guard, arguments: &mut Option<Images>) -> Result<()> {
         let term = self.rewrite_in(guard.term, arguments)?;
         let is_parameter_domain = guard.is_parameter_domain && arguments.is_none();
-        if guard.domain.map_or(!self.form.inlines, |domain| is_parameter_domain || !self.dag().surely_in(term, domain))
+        if guard
+            .domain
+            .map_or(!self.passes.inlines, |domain| is_parameter_domain || !self.dag().surely_in(term, domain))
         {
             // A built-in's pure term need not fail where the built-in does.
-            let survives =
-                |operation: &TermId| !self.form.is_pure || self.lowered.dag.prim(*operation).is_some_and(Prim::is_pure);
+            let survives = |operation: &TermId| {
+                !self.passes.is_pure || self.lowered.dag.prim(*operation).is_some_and(Prim::is_pure)
+            };
             let operation =
                 guard.operation.filter(survives).map(|kept| self.rewrite_in(kept, arguments)).transpose()?;
             let operation = operation.filter(|&kept| kept == term || self.ring.dag.operands(kept).contains(&term));
             let fraction = guard
                 .fraction
-                .filter(|_| !self.form.is_pure)
+                .filter(|_| !self.passes.is_pure)
                 .map(|[a, b]| Ok([self.rewrite_in(a, arguments)?, self.rewrite_in(b, arguments)?]));
             let fraction = fraction.transpose()?;
             self.guards.push(Guard { term, operation, is_parameter_domain, fraction, ..guard.clone() });
@@ -132,7 +135,7 @@ impl<'t> Rewriter<'t> {
                     self.names.entry(image).or_insert_with(|| name.clone());
                 }
                 arguments.as_mut().unwrap_or(&mut self.images).insert(term, image);
-                if let Some(&pack) = self.lowered.packs.get(&term).filter(|_| !self.form.is_pure) {
+                if let Some(&pack) = self.lowered.packs.get(&term).filter(|_| !self.passes.is_pure) {
                     let entries = self.dag().operands(pack).into_iter().map(|entry| self.rewrite_in(entry, arguments));
                     let entries = entries.collect::<Result<Vec<_>>>()?;
                     let pack = self.dag().rebuild(pack, &entries);
@@ -157,10 +160,10 @@ impl<'t> Rewriter<'t> {
         }
         let image = match op {
             Op::Known(_) => operands[0],
-            Op::Call(function) if self.form.inlines => self.inline(function, operands)?,
-            Op::Pack(ref shape) if self.form.writes_out_w => self.write_out_w(term, &shape.fill(operands))?,
-            Op::Prim(Prim::G(r)) if self.form.writes_out_g => self.write_out_g(r, operands[0], operands[1])?,
-            Op::Prim(prim) if self.form.is_pure && !prim.is_pure() => self.pure_term(prim, &operands)?,
+            Op::Call(function) if self.passes.inlines => self.inline(function, operands)?,
+            Op::Pack(ref shape) if self.passes.writes_out_w => self.write_out_w(term, &shape.fill(operands))?,
+            Op::Prim(Prim::G(r)) if self.passes.writes_out_g => self.write_out_g(r, operands[0], operands[1])?,
+            Op::Prim(prim) if self.passes.is_pure && !prim.is_pure() => self.pure_term(prim, &operands)?,
             Op::Const(_) | Op::Var(..) | Op::Prim(_) | Op::Call(_) | Op::Pack(_) => term,
             Op::Aggregate(_) => unreachable!("lowering leaves no aggregate"),
         };

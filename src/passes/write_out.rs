@@ -7,7 +7,7 @@ use crate::term::{Cube, TermId, Terms};
 
 impl Rewriter<'_> {
     pub fn write_out_w(&mut self, pack: TermId, cube: &Cube<TermId>) -> Result<TermId> {
-        if self.form.writes_out_g {
+        if self.passes.writes_out_g {
             ClosedForm::admit(
                 cube.monomials.iter().flat_map(|monomial| &monomial.factors).map(|factor| factor.degree),
             )?;
@@ -26,7 +26,7 @@ impl Rewriter<'_> {
                 self.names.entry(image).or_insert(name);
             }
         }
-        if !self.form.is_pure {
+        if !self.passes.is_pure {
             Terms::note_pack(&self.ring.dag, &mut self.packs, total, pack);
         }
         Ok(total)

@@ -1,7 +1,7 @@
 //! The value of an expression as a quotient of terms, and the needs of its operations.
 
 use super::facts::{Fact, at_least, below, equal, nonzero, ordered, zero};
-use super::needs::{Known, KnownKind, Need, Root};
+use super::needs::{Given, Need, Origin, Root};
 use super::{Place, Survey, Values};
 use crate::error::{Result, Span};
 use crate::number::{Domain, Prim};
@@ -93,8 +93,8 @@ impl Survey<'_> {
             }
             ExprKind::Binomial(operands) => {
                 let (a, b) = (self.integer(&operands[0], values)?, self.integer(&operands[1], values)?);
-                let (fact, kind) = (nonzero(&mut self.ring.dag, b), KnownKind::Branch(self.ring.dag.level(b)));
-                self.known.push(Known { fact, level: 0, kind });
+                let (fact, kind) = (nonzero(&mut self.ring.dag, b), Origin::Branch(self.ring.dag.level(b)));
+                self.known.push(Given { fact, level: 0, kind });
                 self.need_domain([a, one], operands[0].span, Domain::AtLeast(0), &[a, b], span);
                 self.known.pop();
                 [self.ring.dag.apply(Prim::Binomial, &[a, b]), one]
@@ -238,7 +238,7 @@ impl Survey<'_> {
         let dropping_level = self.place.dropping_level.max(if choice.drops_points { level } else { 0 });
         for (fact, branch) in truth.into_iter().zip([&choice.otherwise, &choice.then]) {
             let outer = self.known.len();
-            self.known.push(Known { fact, level: 0, kind: KnownKind::Branch(level) });
+            self.known.push(Given { fact, level: 0, kind: Origin::Branch(level) });
             let [a, b] = self.at(Place { dropping_level, ..self.place }, |this| this.ratio(branch, values))?;
             let dag = &mut self.ring.dag;
             let sides = [dag.mul(a, value[1]), dag.mul(value[0], b)];

@@ -21,7 +21,7 @@ use crate::syntax::Sources;
 use crate::syntax::ast::{Body, ItemId, Module};
 use crate::term::TermId;
 pub use facts::is_natural;
-use needs::{Doubt, Known, OpenSet, Root};
+use needs::{Doubt, Given, OpenSet, Root};
 
 /// The work for all the proofs of a program, and for the parts of called definitions that are read.
 const STEPS: u64 = 20_000_000;
@@ -37,7 +37,7 @@ struct Survey<'s> {
     module: &'s Module,
     sources: &'s Sources,
     ring: Ring,
-    known: Vec<Known>,
+    known: Vec<Given>,
     /// The sets around this place. The unknowns of the first have level 1.
     sets: Vec<OpenSet>,
     place: Place,

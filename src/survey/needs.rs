@@ -10,15 +10,15 @@ const STEPS: u64 = 300_000;
 const FACTS: usize = 48;
 const MOST_DOUBTS: usize = 200;
 
-pub struct Known {
+pub struct Given {
     pub fact: Fact,
     /// It holds at each point of the set of this level.
     pub level: u32,
-    pub kind: KnownKind,
+    pub kind: Origin,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum KnownKind {
+pub enum Origin {
     Plain,
     /// That a range has a point. An empty range excuses only the operations on the unknowns of its set, or deeper ones.
     Inhabited,
@@ -89,7 +89,7 @@ pub struct Need {
 
 impl Survey<'_> {
     pub(super) fn assume(&mut self, fact: Fact, level: u32) {
-        self.known.push(Known { fact, level, kind: KnownKind::Plain });
+        self.known.push(Given { fact, level, kind: Origin::Plain });
     }
 
     /// What holds wherever an operation is reached that fails for the sake of `level`, and has an operand of level `reach`.
@@ -97,8 +97,8 @@ impl Survey<'_> {
     pub(super) fn given(&self, level: u32, reach: u32) -> Vec<Fact> {
         let (mut given, mut is_before_branch) = (Vec::new(), false);
         for known in self.known.iter().rev().take(FACTS * 8) {
-            is_before_branch |= matches!(known.kind, KnownKind::Branch(own) if own > level);
-            if is_before_branch || known.level <= if known.kind == KnownKind::Inhabited { reach } else { level } {
+            is_before_branch |= matches!(known.kind, Origin::Branch(own) if own > level);
+            if is_before_branch || known.level <= if known.kind == Origin::Inhabited { reach } else { level } {
                 given.push(known.fact.clone());
             }
         }

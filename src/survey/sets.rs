@@ -2,7 +2,7 @@
 
 use super::expressions::{Ratio, irrational_exponents};
 use super::facts::{Fact, at_least, below, equal, ordered, zero};
-use super::needs::{Known, KnownKind, Need, OpenSet, Part, Role, Root};
+use super::needs::{Given, Need, OpenSet, Origin, Part, Role, Root};
 use super::{Place, Survey, Values};
 use crate::error::{Result, Span};
 use crate::number::Prim;
@@ -154,7 +154,7 @@ impl Survey<'_> {
         let firsts = [ends[0], (!unknown.is_signed).then(|| dag.int(0))].into_iter().flatten();
         for (first, last) in firsts.filter_map(|first| Some((first, ends[1]?))) {
             if dag.level_of(&[first, last]) < level {
-                self.known.push(Known { fact: ordered(dag, first, 0, last), level, kind: KnownKind::Inhabited });
+                self.known.push(Given { fact: ordered(dag, first, 0, last), level, kind: Origin::Inhabited });
             }
         }
         let [_, is_inside] = self.between(variable, ends);

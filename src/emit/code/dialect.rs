@@ -17,7 +17,7 @@ pub const fn helper(name: &'static str, code: &'static str, uses: &'static [&'st
 }
 
 /// How an operation is written.
-pub enum Form {
+pub enum Spelling {
     /// As in every language: `+`, `-`, `*`, and G_r by its closed form.
     Common,
     Infix(&'static str),
@@ -109,7 +109,7 @@ pub trait Dialect {
     /// Lets a polynomial take a symbol, but no number other than an integer.
     const ARGUMENT: Option<&'static Helper> = None;
 
-    fn form(prim: Prim, known: Known) -> Form;
+    fn form(prim: Prim, known: Known) -> Spelling;
     /// How a system that holds symbols writes a built-in, with `#0` and `#1` for its operands. None if it has no safe way.
     fn symbolic(prim: Prim) -> Option<&'static str>;
     fn comment(line: &str) -> String;

@@ -1,7 +1,7 @@
 //! Expressions with the brackets that every one of the languages needs: around a nested power, a negative operand,
 //! and a remainder that is an operand.
 
-use super::dialect::{Dialect, Form, Helper, Known};
+use super::dialect::{Dialect, Helper, Known, Spelling};
 use crate::emit::binding::Binding;
 use crate::emit::listing::variable_name;
 use crate::emit::sharing::is_sum;
@@ -238,10 +238,10 @@ impl<'p, D: Dialect> Printer<'p, D> {
             is_determinate: range(0).excludes(0) || range(1).lo >= 1,
         };
         match D::form(prim, known) {
-            Form::Common => self.common_operation(term, prim, operands),
-            Form::Native(name) => self.call(name, operands),
-            Form::Helper(helper) => self.helper_call(helper, operands),
-            Form::Infix(sign) => {
+            Spelling::Common => self.common_operation(term, prim, operands),
+            Spelling::Native(name) => self.call(name, operands),
+            Spelling::Helper(helper) => self.helper_call(helper, operands),
+            Spelling::Infix(sign) => {
                 let (least, binding) = if prim == Prim::Pow {
                     (Binding::Atom, Binding::Power)
                 } else if matches!(prim, Prim::Div | Prim::Exact) {

@@ -3,7 +3,7 @@
 //! `iquo` and `irem` round differently in the two for negative operands, infix `mod` can be rebound, and Giac leaves
 //! 0^0 undefined. So each is used only where the operands are known to be safe, and a helper serves elsewhere.
 
-use super::dialect::{Callers, Dialect, Form, Helper, Known, Procedure, Statement, helper, usual_symbolic};
+use super::dialect::{Callers, Dialect, Helper, Known, Procedure, Spelling, Statement, helper, usual_symbolic};
 use crate::emit::naming::WordList;
 use crate::number::{Domain, Prim};
 
@@ -29,25 +29,25 @@ impl Dialect for Maple {
     const HAS_UNLISTED_NAMES: bool = true;
     const MODULAR_POWERS: Option<[&'static Helper; 2]> = Some([&POWMOD, &POWDIVMOD]);
 
-    fn form(prim: Prim, known: Known) -> Form {
+    fn form(prim: Prim, known: Known) -> Spelling {
         let are_natural = known.left_is_natural && known.right_is_natural;
         match prim {
-            Prim::Add | Prim::Sub | Prim::Mul | Prim::Neg | Prim::G(_) => Form::Common,
-            Prim::Exact => Form::Native("iquo"),
-            Prim::Div if are_natural => Form::Native("iquo"),
-            Prim::Mod if are_natural => Form::Native("irem"),
-            Prim::Pow if known.is_determinate => Form::Infix("^"),
-            Prim::Gcd => Form::Native("igcd"),
-            Prim::Factorial | Prim::Binomial | Prim::Min | Prim::Max | Prim::Abs => Form::Native(prim.name()),
-            Prim::Div => Form::Helper(&DIV),
-            Prim::Mod => Form::Helper(&MOD),
-            Prim::Pow => Form::Helper(&POW),
-            Prim::Nu2 => Form::Helper(&NU2),
-            Prim::Hw => Form::Helper(&HW),
-            Prim::Bitlen => Form::Helper(&BITLEN),
-            Prim::Bitand => Form::Helper(&BITAND),
-            Prim::Isqrt => Form::Helper(&ISQRT),
-            Prim::Monus => Form::Helper(&MONUS),
+            Prim::Add | Prim::Sub | Prim::Mul | Prim::Neg | Prim::G(_) => Spelling::Common,
+            Prim::Exact => Spelling::Native("iquo"),
+            Prim::Div if are_natural => Spelling::Native("iquo"),
+            Prim::Mod if are_natural => Spelling::Native("irem"),
+            Prim::Pow if known.is_determinate => Spelling::Infix("^"),
+            Prim::Gcd => Spelling::Native("igcd"),
+            Prim::Factorial | Prim::Binomial | Prim::Min | Prim::Max | Prim::Abs => Spelling::Native(prim.name()),
+            Prim::Div => Spelling::Helper(&DIV),
+            Prim::Mod => Spelling::Helper(&MOD),
+            Prim::Pow => Spelling::Helper(&POW),
+            Prim::Nu2 => Spelling::Helper(&NU2),
+            Prim::Hw => Spelling::Helper(&HW),
+            Prim::Bitlen => Spelling::Helper(&BITLEN),
+            Prim::Bitand => Spelling::Helper(&BITAND),
+            Prim::Isqrt => Spelling::Helper(&ISQRT),
+            Prim::Monus => Spelling::Helper(&MONUS),
         }
     }
 

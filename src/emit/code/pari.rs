@@ -1,6 +1,6 @@
 //! PARI/GP. Its `\` and `%` are Euclidean, which is the floor only for a positive divisor.
 
-use super::dialect::{Callers, Dialect, Form, Helper, Known, Procedure, Statement, helper, usual_symbolic};
+use super::dialect::{Callers, Dialect, Helper, Known, Procedure, Spelling, Statement, helper, usual_symbolic};
 use crate::emit::naming::WordList;
 use crate::number::{Domain, Prim};
 
@@ -13,23 +13,23 @@ impl Dialect for Pari {
         &["If the stack overflows, start gp with `-D parisizemax=2G`, or enter `default(parisizemax, 2^31)` first."];
     const MODULAR_POWERS: Option<[&'static Helper; 2]> = Some([&POWMOD, &POWDIVMOD]);
 
-    fn form(prim: Prim, known: Known) -> Form {
+    fn form(prim: Prim, known: Known) -> Spelling {
         match prim {
-            Prim::Add | Prim::Sub | Prim::Mul | Prim::Neg | Prim::G(_) => Form::Common,
-            Prim::Exact => Form::Infix(" \\ "),
-            Prim::Div if known.right_is_natural => Form::Infix(" \\ "),
-            Prim::Mod if known.right_is_natural => Form::Infix(" % "),
-            Prim::Pow => Form::Infix("^"),
-            Prim::Hw => Form::Native("hammingweight"),
-            Prim::Isqrt => Form::Native("sqrtint"),
-            Prim::Gcd | Prim::Bitand | Prim::Min | Prim::Max | Prim::Abs => Form::Native(prim.name()),
-            Prim::Div => Form::Helper(&DIV),
-            Prim::Mod => Form::Helper(&MOD),
-            Prim::Factorial => Form::Helper(&FACTORIAL),
-            Prim::Binomial => Form::Helper(&BINOMIAL),
-            Prim::Nu2 => Form::Helper(&NU2),
-            Prim::Bitlen => Form::Helper(&BITLEN),
-            Prim::Monus => Form::Helper(&MONUS),
+            Prim::Add | Prim::Sub | Prim::Mul | Prim::Neg | Prim::G(_) => Spelling::Common,
+            Prim::Exact => Spelling::Infix(" \\ "),
+            Prim::Div if known.right_is_natural => Spelling::Infix(" \\ "),
+            Prim::Mod if known.right_is_natural => Spelling::Infix(" % "),
+            Prim::Pow => Spelling::Infix("^"),
+            Prim::Hw => Spelling::Native("hammingweight"),
+            Prim::Isqrt => Spelling::Native("sqrtint"),
+            Prim::Gcd | Prim::Bitand | Prim::Min | Prim::Max | Prim::Abs => Spelling::Native(prim.name()),
+            Prim::Div => Spelling::Helper(&DIV),
+            Prim::Mod => Spelling::Helper(&MOD),
+            Prim::Factorial => Spelling::Helper(&FACTORIAL),
+            Prim::Binomial => Spelling::Helper(&BINOMIAL),
+            Prim::Nu2 => Spelling::Helper(&NU2),
+            Prim::Bitlen => Spelling::Helper(&BITLEN),
+            Prim::Monus => Spelling::Helper(&MONUS),
         }
     }
 

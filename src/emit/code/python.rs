@@ -1,6 +1,6 @@
 //! Python 3.8 and later. Nothing in it changes under Sage's preparser, and Sage's integers may be arguments.
 
-use super::dialect::{Callers, Dialect, Form, Helper, Known, Procedure, Statement, helper, usual_symbolic};
+use super::dialect::{Callers, Dialect, Helper, Known, Procedure, Spelling, Statement, helper, usual_symbolic};
 use crate::emit::naming::{WordList, ascii};
 use crate::number::{Domain, Prim};
 use num_bigint::BigInt;
@@ -41,22 +41,22 @@ impl Dialect for Python {
     const ARGUMENT: Option<&'static Helper> = Some(&ARGUMENT);
     const MODULAR_POWERS: Option<[&'static Helper; 2]> = Some([&POWMOD, &POWDIVMOD]);
 
-    fn form(prim: Prim, _: Known) -> Form {
+    fn form(prim: Prim, _: Known) -> Spelling {
         match prim {
-            Prim::Add | Prim::Sub | Prim::Mul | Prim::Neg | Prim::G(_) => Form::Common,
-            Prim::Div | Prim::Exact => Form::Infix(" // "),
-            Prim::Mod => Form::Infix(" % "),
-            Prim::Pow => Form::Infix("**"),
-            Prim::Bitand => Form::Infix(" & "),
-            Prim::Min | Prim::Max | Prim::Abs => Form::Native(prim.name()),
-            Prim::Factorial => Form::Helper(&FACTORIAL),
-            Prim::Binomial => Form::Helper(&BINOMIAL),
-            Prim::Gcd => Form::Helper(&GCD),
-            Prim::Nu2 => Form::Helper(&NU2),
-            Prim::Hw => Form::Helper(&HW),
-            Prim::Bitlen => Form::Helper(&BITLEN),
-            Prim::Isqrt => Form::Helper(&ISQRT),
-            Prim::Monus => Form::Helper(&MONUS),
+            Prim::Add | Prim::Sub | Prim::Mul | Prim::Neg | Prim::G(_) => Spelling::Common,
+            Prim::Div | Prim::Exact => Spelling::Infix(" // "),
+            Prim::Mod => Spelling::Infix(" % "),
+            Prim::Pow => Spelling::Infix("**"),
+            Prim::Bitand => Spelling::Infix(" & "),
+            Prim::Min | Prim::Max | Prim::Abs => Spelling::Native(prim.name()),
+            Prim::Factorial => Spelling::Helper(&FACTORIAL),
+            Prim::Binomial => Spelling::Helper(&BINOMIAL),
+            Prim::Gcd => Spelling::Helper(&GCD),
+            Prim::Nu2 => Spelling::Helper(&NU2),
+            Prim::Hw => Spelling::Helper(&HW),
+            Prim::Bitlen => Spelling::Helper(&BITLEN),
+            Prim::Isqrt => Spelling::Helper(&ISQRT),
+            Prim::Monus => Spelling::Helper(&MONUS),
         }
     }
 

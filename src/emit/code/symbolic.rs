@@ -1,7 +1,7 @@
 //! W as one expression, for a computer algebra system: with `/` for each division that leaves no remainder, each G_r in
 //! its closed form, and no names, helpers or guards.
 
-use super::dialect::{Dialect, Form, Known};
+use super::dialect::{Dialect, Known, Spelling};
 use super::take;
 use crate::emit::binding::Binding;
 use crate::emit::listing::{Listing, variable_name};
@@ -82,12 +82,14 @@ fn operation<D: Dialect>(prim: Prim, parts: &[&Text]) -> Result<Text> {
         (Prim::Sub, _) => (infix(Binding::Sum, " - ", Binding::Product), Binding::Sum),
         (Prim::Mul, _) => (infix(Binding::Product, "*", Binding::Power), Binding::Product),
         (Prim::Neg, _) => (format!("-{}", parts[0].at_least(Binding::Power)), Binding::Negation),
-        (Prim::Pow, Form::Infix(sign)) => (infix(Binding::Atom, sign, Binding::Atom), Binding::Power),
+        (Prim::Pow, Spelling::Infix(sign)) => (infix(Binding::Atom, sign, Binding::Atom), Binding::Power),
         (Prim::Exact, _) if has_symbol || !keeps_own_form => {
             (infix(Binding::Product, "/", Binding::Power), Binding::Product)
         }
-        (_, Form::Infix(sign)) if keeps_own_form => (infix(Binding::Power, sign, Binding::Power), Binding::Remainder),
-        (_, Form::Native(name)) if keeps_own_form => (
+        (_, Spelling::Infix(sign)) if keeps_own_form => {
+            (infix(Binding::Power, sign, Binding::Power), Binding::Remainder)
+        }
+        (_, Spelling::Native(name)) if keeps_own_form => (
             format!("{name}({})", parts.iter().map(|part| part.text.as_str()).collect::<Vec<_>>().join(", ")),
             Binding::Atom,
         ),

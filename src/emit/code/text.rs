@@ -1,6 +1,6 @@
 //! dio's own language.
 
-use super::dialect::{Dialect, Form, Helper, Known, Procedure, Statement};
+use super::dialect::{Dialect, Helper, Known, Procedure, Spelling, Statement};
 use super::expression::Printer;
 use crate::number::{Domain, Prim};
 use crate::term::{TermId, Terms};
@@ -18,12 +18,12 @@ impl Dialect for Text {
     const IS_SOURCE: bool = true;
     const MODULAR_POWERS: Option<[&'static Helper; 2]> = None;
 
-    fn form(prim: Prim, _: Known) -> Form {
+    fn form(prim: Prim, _: Known) -> Spelling {
         match prim {
-            Prim::Add | Prim::Sub | Prim::Mul | Prim::Neg | Prim::G(_) => Form::Common,
-            Prim::Div | Prim::Exact => Form::Infix(" // "),
-            Prim::Mod => Form::Infix(" mod "),
-            Prim::Pow => Form::Infix("^"),
+            Prim::Add | Prim::Sub | Prim::Mul | Prim::Neg | Prim::G(_) => Spelling::Common,
+            Prim::Div | Prim::Exact => Spelling::Infix(" // "),
+            Prim::Mod => Spelling::Infix(" mod "),
+            Prim::Pow => Spelling::Infix("^"),
             Prim::Factorial
             | Prim::Binomial
             | Prim::Gcd
@@ -35,7 +35,7 @@ impl Dialect for Text {
             | Prim::Monus
             | Prim::Min
             | Prim::Max
-            | Prim::Abs => Form::Native(prim.name()),
+            | Prim::Abs => Spelling::Native(prim.name()),
         }
     }
 

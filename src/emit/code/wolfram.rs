@@ -1,6 +1,6 @@
 //! The Wolfram Language. `Quotient` and `Mod` floor as dio does; 0^0 is indeterminate, and `_` is a pattern.
 
-use super::dialect::{Callers, Dialect, Form, Helper, Known, Procedure, Statement, helper};
+use super::dialect::{Callers, Dialect, Helper, Known, Procedure, Spelling, Statement, helper};
 use crate::emit::naming::{WordList, ascii};
 use crate::number::{Domain, Prim};
 
@@ -14,25 +14,25 @@ impl Dialect for Wolfram {
     const CALL_BRACKETS: [&'static str; 2] = ["[", "]"];
     const MODULAR_POWERS: Option<[&'static Helper; 2]> = Some([&POWMOD, &POWDIVMOD]);
 
-    fn form(prim: Prim, known: Known) -> Form {
+    fn form(prim: Prim, known: Known) -> Spelling {
         match prim {
-            Prim::Add | Prim::Sub | Prim::Mul | Prim::Neg | Prim::G(_) => Form::Common,
-            Prim::Pow if known.is_determinate => Form::Infix("^"),
-            Prim::Div | Prim::Exact => Form::Native("Quotient"),
-            Prim::Mod => Form::Native("Mod"),
-            Prim::Factorial => Form::Native("Factorial"),
-            Prim::Binomial => Form::Native("Binomial"),
-            Prim::Gcd => Form::Native("GCD"),
-            Prim::Bitlen => Form::Native("BitLength"),
-            Prim::Min => Form::Native("Min"),
-            Prim::Max => Form::Native("Max"),
-            Prim::Abs => Form::Native("Abs"),
-            Prim::Pow => Form::Helper(&POW),
-            Prim::Nu2 => Form::Helper(&NU2),
-            Prim::Hw => Form::Helper(&HW),
-            Prim::Bitand => Form::Helper(&BITAND),
-            Prim::Isqrt => Form::Helper(&ISQRT),
-            Prim::Monus => Form::Helper(&MONUS),
+            Prim::Add | Prim::Sub | Prim::Mul | Prim::Neg | Prim::G(_) => Spelling::Common,
+            Prim::Pow if known.is_determinate => Spelling::Infix("^"),
+            Prim::Div | Prim::Exact => Spelling::Native("Quotient"),
+            Prim::Mod => Spelling::Native("Mod"),
+            Prim::Factorial => Spelling::Native("Factorial"),
+            Prim::Binomial => Spelling::Native("Binomial"),
+            Prim::Gcd => Spelling::Native("GCD"),
+            Prim::Bitlen => Spelling::Native("BitLength"),
+            Prim::Min => Spelling::Native("Min"),
+            Prim::Max => Spelling::Native("Max"),
+            Prim::Abs => Spelling::Native("Abs"),
+            Prim::Pow => Spelling::Helper(&POW),
+            Prim::Nu2 => Spelling::Helper(&NU2),
+            Prim::Hw => Spelling::Helper(&HW),
+            Prim::Bitand => Spelling::Helper(&BITAND),
+            Prim::Isqrt => Spelling::Helper(&ISQRT),
+            Prim::Monus => Spelling::Helper(&MONUS),
         }
     }
 

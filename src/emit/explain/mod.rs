@@ -88,12 +88,12 @@ fn describe(terms: &Terms, sources: &Sources, system: &CubeRecord, cube_size: Op
             .iter()
             .map(|equation| format!("    {} = {}", show_long(equation.left), show_long(equation.right))),
     );
-    let recipe = if system.is_squared {
+    let origin = if system.is_squared {
         "the sum of the squares of left - right"
     } else {
         "left - right, as claimed by `nonnegative`"
     };
-    lines.push(format!("  P has {}: it is {recipe}", plural(cube.monomials.len() + 1, "monomial")));
+    lines.push(format!("  P has {}: it is {origin}", plural(cube.monomials.len() + 1, "monomial")));
     let value = cube_size
         .filter(|_| dag.as_constant(cube.width).is_none())
         .map_or(String::new(), |cube_size| format!(", here {}", size(&cube_size.cube.width)));

@@ -18,7 +18,7 @@ use std::sync::Arc;
 
 /// How the equations make up P, and its bound.
 #[derive(Clone, Copy)]
-pub struct Recipe {
+pub struct Assembly {
     pub width: Option<TermId>,
     pub claims: Claims,
     pub style: Style,
@@ -26,32 +26,32 @@ pub struct Recipe {
     pub span: Span,
 }
 
-pub fn assemble(mut draft: Draft, mut recipe: Recipe) -> Result<CubeRecord> {
+pub fn assemble(mut draft: Draft, mut assembly: Assembly) -> Result<CubeRecord> {
     let draft = &mut draft;
     let has_witnesses = draft.system.variables.iter().any(|variable| variable.role != Role::Declared);
-    if let Some(span) = recipe.claims.nonnegative.take_if(|_| has_witnesses || draft.system.equations.len() > 1) {
+    if let Some(span) = assembly.claims.nonnegative.take_if(|_| has_witnesses || draft.system.equations.len() > 1) {
         let hint =
             "the count needs witnesses, and left - right could be negative at wrong values of them, so it is squared";
         draft.source.warn(Diagnostic::invalid("`nonnegative` is not used here").at(span).hint(hint));
     }
-    let (is_squared, axes) = (recipe.claims.nonnegative.is_none(), shrink(draft)?);
-    let (equations, has_claims) = (draft.system.equations.clone(), recipe.claims != Claims::default());
-    if recipe.style == Style::ShortPure && !has_claims {
+    let (is_squared, axes) = (assembly.claims.nonnegative.is_none(), shrink(draft)?);
+    let (equations, has_claims) = (draft.system.equations.clone(), assembly.claims != Claims::default());
+    if assembly.style == Style::ShortPure && !has_claims {
         loosen_sides(draft, &axes);
     }
     let polynomial = expanded(draft, &axes, is_squared)?;
-    let width = recipe.width.unwrap_or_else(|| inferred_width(draft, is_squared));
+    let width = assembly.width.unwrap_or_else(|| inferred_width(draft, is_squared));
     let unknowns: Vec<Unknown> = axes.iter().map(|&var| unknown(draft, var)).collect();
     let mut cube = cube(draft, &polynomial, &axes, width);
     let pack_of = |draft: &mut Draft, cube: &Cube<TermId>, claims| {
         let names = unknowns.iter().map(|unknown| unknown.name.clone()).collect();
         draft
             .dag()
-            .pack(Arc::new(Shape { layout: cube.map(|_| ()), names, claims, span: recipe.span }), &cube.entries())
+            .pack(Arc::new(Shape { layout: cube.map(|_| ()), names, claims, span: assembly.span }), &cube.entries())
     };
-    let mut pack = pack_of(draft, &cube, recipe.claims);
-    let (claimed, mut short) = (Some(pack).filter(|_| has_claims && recipe.style != Style::Plain), None);
-    if recipe.style != Style::Plain {
+    let mut pack = pack_of(draft, &cube, assembly.claims);
+    let (claimed, mut short) = (Some(pack).filter(|_| has_claims && assembly.style != Style::Plain), None);
+    if assembly.style != Style::Plain {
         let axis = |(&var, &side)| Axis { var, numbering: numbering(draft, var), side };
         let numbered: Vec<Axis> = axes.iter().zip(&cube.sides).map(axis).collect();
         let shifted: Vec<VarId> =
@@ -59,7 +59,7 @@ pub fn assemble(mut draft: Draft, mut recipe: Recipe) -> Result<CubeRecord> {
         let polynomial = if shifted == axes { polynomial } else { expanded(draft, &shifted, is_squared)? };
         let bounds = [bound_of_polynomial(draft, is_squared), least_ratio(draft.ring, &polynomial, &numbered)];
         let bound = draft.dag().apply(Prim::Max, &bounds);
-        cube.width = bits_above(draft.ring, bound, recipe.style == Style::ShortPure);
+        cube.width = bits_above(draft.ring, bound, assembly.style == Style::ShortPure);
         pack = pack_of(draft, &cube, Claims::default());
         short = Some(short_form(draft.ring, &polynomial, &numbered, cube.width)?);
     }

@@ -1,7 +1,7 @@
 //! What a rule may do: ask for bounds, and add witnesses, equations and constraints.
 
 use super::Source;
-use super::system::{End, Role, Rule, Step, System, Variable};
+use super::system::{Encoding, End, Role, Step, System, Variable};
 use crate::bounds::{Facts, Interval, Premises, Prover, Region};
 use crate::error::{Diagnostic, Result, Span};
 use crate::limits;
@@ -44,7 +44,7 @@ pub struct Draft<'d> {
 impl<'d> Draft<'d> {
     pub fn new(ring: &'d mut Ring, source: &'d mut dyn Source, level: u32, names: Vec<String>, span: Span) -> Self {
         let (variables, equations, constraints, facts) = Default::default();
-        let steps = vec![Step { rule: Rule::Source, premises: Premises::new() }];
+        let steps = vec![Step { rule: Encoding::Source, premises: Premises::new() }];
         let system = System { region: Region::new(level), variables, equations, steps, constraints };
         let memory = Memory { taken_names: names, ..Memory::default() };
         Draft { ring, source, system, memory, facts, span, keeps_written_witnesses: false, step: 0 }
@@ -57,7 +57,7 @@ impl<'d> Draft<'d> {
     }
 
     /// Takes a step by this rule.
-    pub fn by<T>(&mut self, rule: Rule, work: impl FnOnce(&mut Self) -> T) -> T {
+    pub fn by<T>(&mut self, rule: Encoding, work: impl FnOnce(&mut Self) -> T) -> T {
         let outer = std::mem::replace(&mut self.step, self.system.steps.len());
         self.system.steps.push(Step { rule, premises: Premises::new() });
         let result = work(self);

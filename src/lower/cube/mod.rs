@@ -18,7 +18,7 @@ use crate::number::Domain;
 use crate::poly::{Coef, Ring};
 use crate::syntax::ast::{ItemId, Slot};
 use crate::term::{Claims, TermId};
-use assemble::{Recipe, assemble};
+use assemble::{Assembly, assemble};
 use draft::Draft;
 use rules::sum::{Summation, index_below, summation};
 use system::{End, Variable};
@@ -74,7 +74,7 @@ fn points<'d>(ring: &'d mut Ring, source: &'d mut dyn Source, aggregate: &Aggreg
 /// summand may have either sign.
 pub fn lower(ring: &mut Ring, source: &mut dyn Source, aggregate: &Aggregate) -> Result<(TermId, Vec<CubeRecord>)> {
     let count = &aggregate.source;
-    let recipe = Recipe {
+    let assembly = Assembly {
         width: aggregate.width.map(|width| ring.dag.forced_into(width, Domain::AtLeast(1))),
         claims: Claims {
             width: aggregate.width.and(count.width.as_ref()).map(|width| width.span),
@@ -86,22 +86,22 @@ pub fn lower(ring: &mut Ring, source: &mut dyn Source, aggregate: &Aggregate) ->
     };
     let mut draft = points(ring, source, aggregate)?;
     let AggregateKind::Sum { summand, span } = aggregate.kind else {
-        return assemble(draft, recipe).map(|points| (points.solutions, vec![points]));
+        return assemble(draft, assembly).map(|points| (points.solutions, vec![points]));
     };
     draft.span = span;
     Ok(match summation(&mut draft, summand)? {
         Summation::Multiple => {
-            let points = assemble(draft, recipe)?;
+            let points = assemble(draft, assembly)?;
             (ring.dag.mul(summand, points.solutions), vec![points])
         }
         Summation::Pairs { is_negated } => {
-            let pairs = assemble(draft, recipe)?;
+            let pairs = assemble(draft, assembly)?;
             (if is_negated { ring.dag.neg(pairs.solutions) } else { pairs.solutions }, vec![pairs])
         }
         Summation::Raised(depth) => {
             let (raised, mut pairs) = (draft.dag().add(summand, depth), draft.fork());
             index_below(&mut pairs, raised)?;
-            let (pairs, points) = (assemble(pairs, recipe)?, assemble(draft, recipe)?);
+            let (pairs, points) = (assemble(pairs, assembly)?, assemble(draft, assembly)?);
             let excess = ring.dag.mul(depth, points.solutions);
             (ring.dag.sub(pairs.solutions, excess), vec![pairs, points])
         }

@@ -2,7 +2,7 @@
 
 use super::draft::Draft;
 use super::rules::order::{fixed_inequality, side};
-use super::system::{End, Rule};
+use super::system::{Encoding, End};
 use crate::error::Result;
 use crate::number::Prim;
 use crate::poly::{Coef, Poly, Power, VarId};
@@ -31,7 +31,7 @@ fn eliminate_some(draft: &mut Draft, kept: &mut Vec<VarId>) -> Result<bool> {
         draft.ring.spend(1)?;
         draft.span = span;
         for (var, definition) in definitions_in(draft, &equation)? {
-            if draft.by(Rule::Substitution, |draft| pass_on_constraints(draft, var, &definition))? {
+            if draft.by(Encoding::Substitution, |draft| pass_on_constraints(draft, var, &definition))? {
                 substitute(draft, var, &definition)?;
                 kept.retain(|&other| other != var);
                 break;

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 /// The ways in which a system grows. Each is a function in rules/, with its proof.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Rule {
+pub enum Encoding {
     /// The source's unknowns and equations.
     Source,
     Side,
@@ -67,7 +67,7 @@ pub struct Variable {
 /// One use of a rule, with the ranges that its proofs relied on.
 #[derive(Clone)]
 pub struct Step {
-    pub rule: Rule,
+    pub rule: Encoding,
     pub premises: Premises,
 }
 
@@ -81,5 +81,5 @@ pub struct System {
     pub steps: Vec<Step>,
     /// The ends of ranges that are constraints, each with the first rule that needed it. Every other end follows from
     /// these and the equations, and only sizes the box; so it may be dropped when its variable is substituted away.
-    pub constraints: BTreeMap<(VarId, End), Rule>,
+    pub constraints: BTreeMap<(VarId, End), Encoding>,
 }

@@ -1,7 +1,7 @@
 //! The optimiser. It goes through a function's body from the leaves up, and puts an equal term in the place of a node
 //! wherever that leaves fewer operations in the graph. So a shared node counts once, and one that is there already is free.
 
-mod rules;
+mod identities;
 mod sums;
 #[cfg(test)]
 mod tests;
@@ -10,7 +10,7 @@ mod usage;
 use crate::limits;
 use crate::poly::Ring;
 use crate::term::{Dag, Function, TermId, Terms};
-use rules::{RULES, Rule, Site};
+use identities::{IDENTITIES, Identity, Site};
 use rustc_hash::FxHashMap;
 use usage::Usage;
 
@@ -18,11 +18,11 @@ const MOST_ROUNDS: usize = 12;
 
 type Images = FxHashMap<TermId, TermId>;
 
-/// What each node of the body is to become; none if no rule applies.
-fn round(ring: &mut Ring, body: TermId, rules: &[&Rule]) -> Option<Images> {
+/// What each node of the body is to become; none if no identity applies.
+fn round(ring: &mut Ring, body: TermId, identities: &[&Identity]) -> Option<Images> {
     let (order, mut has_changed) = (ring.dag.reachable(&[body]), false);
     let mut usage = Usage::of(&ring.dag, &order, body);
-    usage.keeps_polynomials = rules.len() == RULES.len();
+    usage.keeps_polynomials = identities.len() == IDENTITIES.len();
     for term in order {
         if usage.images.contains_key(&term) {
             continue;
@@ -32,13 +32,13 @@ fn round(ring: &mut Ring, body: TermId, rules: &[&Rule]) -> Option<Images> {
         let mut best = usage.images.get(&rebuilt).copied().unwrap_or(rebuilt);
         if usage.is_live(term) && !ring.dag.is_leaf(best) && ring.dag.check_room_for(10_000).is_ok() {
             let (site, mut least) = (best, usage.cost_with(&ring.dag, term, best));
-            for rule in rules {
-                for candidate in (rule.candidates)(&mut Site { ring, usage: &usage, term: site }) {
+            for identity in identities {
+                for candidate in (identity.candidates)(&mut Site { ring, usage: &usage, term: site }) {
                     let cost = usage.cost_with(&ring.dag, term, candidate);
-                    // What a safe rule makes is plainer, so it need not be shorter.
+                    // What a safe identity makes is plainer, so it need not be shorter.
                     if candidate != site
                         && cost.is_some()
-                        && (cost < least || (cost == least && rule.is_safe && best == site))
+                        && (cost < least || (cost == least && identity.is_safe && best == site))
                     {
                         (best, least, has_changed) = (candidate, cost, true);
                     }
@@ -90,11 +90,12 @@ pub fn shorten(mut terms: Terms) -> Terms {
             let nodes = ring.dag.reachable(&[body]);
             tried += nodes.len();
             let takes_all = terms.is_short && tried <= limits::SHORTENED_NODES;
-            if !takes_all && !nodes.into_iter().any(|term| rules::may_be_untidy(&ring.dag, term)) {
+            if !takes_all && !nodes.into_iter().any(|term| identities::may_be_untidy(&ring.dag, term)) {
                 break;
             }
-            let rules: Vec<&Rule> = RULES.iter().filter(|rule| rule.is_safe || takes_all).collect();
-            let Some(mut images) = round(&mut ring, body, &rules) else { break };
+            let identities: Vec<&Identity> =
+                IDENTITIES.iter().filter(|identity| identity.is_safe || takes_all).collect();
+            let Some(mut images) = round(&mut ring, body, &identities) else { break };
             let dag = &mut ring.dag;
             if dag.length(images[&body]) > dag.length(body) {
                 break;

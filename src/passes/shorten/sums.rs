@@ -1,6 +1,6 @@
 //! Sums and products as flat lists, and back.
 
-use super::rules::Site;
+use super::identities::Site;
 use crate::number::{Int, Prim};
 use crate::term::{Dag, TermId};
 use num_bigint::BigInt;

@@ -1,6 +1,6 @@
-//! Each rule on random terms.
+//! Each identity on random terms.
 
-use super::rules::{RULES, Site};
+use super::identities::{IDENTITIES, Site};
 use super::usage::Usage;
 use crate::error::ErrorKind;
 use crate::number::Prim;
@@ -9,7 +9,7 @@ use crate::term::naive::{Values, outcome, value};
 use crate::term::{Dag, Range, TermId};
 use fastrand::Rng;
 
-/// Its operands are drawn from few nodes, so that they repeat as the rules need.
+/// Its operands are drawn from few nodes, so that they repeat as the identities need.
 fn graph(dag: &mut Dag, random: &mut Rng, variables: &[TermId]) -> Vec<TermId> {
     let mut nodes = [variables, &[dag.int(2), dag.int(random.i64(-2..=3))]].concat();
     if random.u8(..4) == 0 {
@@ -36,8 +36,8 @@ fn graph(dag: &mut Dag, random: &mut Rng, variables: &[TermId]) -> Vec<TermId> {
 }
 
 #[test]
-fn each_rule_keeps_the_value_wherever_there_is_one() {
-    let (mut compared, mut too_long) = ([0; RULES.len()], 0);
+fn each_identity_keeps_the_value_wherever_there_is_one() {
+    let (mut compared, mut too_long) = ([0; IDENTITIES.len()], 0);
     for seed in 0..9000 {
         let (mut random, mut ring) = (Rng::with_seed(seed), Ring::default());
         ring.dag.keeps_powers = true;
@@ -49,15 +49,15 @@ fn each_rule_keeps_the_value_wherever_there_is_one() {
         usage.keeps_polynomials = true;
         for term in order.into_iter().filter(|_| value(&ring.dag, root, &point).is_some()).collect::<Vec<_>>() {
             let expected = value(&ring.dag, term, &point);
-            for (rule, count) in RULES.iter().zip(&mut compared) {
-                for candidate in (rule.candidates)(&mut Site { ring: &mut ring, usage: &usage, term }) {
+            for (identity, count) in IDENTITIES.iter().zip(&mut compared) {
+                for candidate in (identity.candidates)(&mut Site { ring: &mut ring, usage: &usage, term }) {
                     // A remainder that is dropped can leave a power too long for the naive value.
                     let found = outcome(&ring.dag, candidate, &point);
                     if found.as_ref().is_err_and(|error| error.kind == ErrorKind::Limit) {
                         too_long += 1;
                         continue;
                     }
-                    assert_eq!(found.ok(), expected, "seed {seed}: {}", rule.name);
+                    assert_eq!(found.ok(), expected, "seed {seed}: {}", identity.name);
                     *count += u32::from(candidate != term);
                 }
             }

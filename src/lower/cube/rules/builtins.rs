@@ -7,7 +7,7 @@ use crate::hypercube::progression_term;
 use crate::lower::cube::draft::Draft;
 use crate::lower::cube::encode::{encode, encode_and_bound};
 use crate::lower::cube::impose::is_never_zero;
-use crate::lower::cube::system::Rule;
+use crate::lower::cube::system::Encoding;
 use crate::number::{Domain, Int, Prim};
 use crate::poly::{Coef, Poly};
 use crate::syntax::standard_library;
@@ -34,7 +34,7 @@ fn fixed_at_least(draft: &mut Draft, coef: &Coef, least: i64) -> TermId {
 /// Encodes a term that equals the built-in wherever its arguments are defined, and is defined there. Its witnesses are
 /// those of the other rules. It may have lost an argument to an identity, so each of these is encoded too.
 fn by_term(draft: &mut Draft, arguments: &[TermId], replacement: TermId) -> Result<Poly> {
-    draft.by(Rule::ClosedTerm, |draft| {
+    draft.by(Encoding::ClosedTerm, |draft| {
         arguments.iter().try_for_each(|&argument| encode(draft, argument).map(drop))?;
         encode(draft, replacement)
     })
@@ -54,7 +54,7 @@ pub fn progression(draft: &mut Draft, r: u32, arguments: &[TermId]) -> Result<Po
 /// For a small fixed k, the exact quotient of a falling product by k!. Otherwise a digit of (B + 1)^a, for a fixed B
 /// above 2^a, and so above every binomial of a.
 pub fn binomial(draft: &mut Draft, arguments: &[TermId]) -> Result<Poly> {
-    draft.by(Rule::Binomial, |draft| {
+    draft.by(Encoding::Binomial, |draft| {
         let arguments = made_natural(draft, arguments)?;
         let (a, b) = (arguments[0], arguments[1]);
         let term = if let Some(k) = draft.dag().as_small(b).filter(|&k| k <= POLYNOMIAL_BINOMIAL) {
@@ -75,7 +75,7 @@ pub fn binomial(draft: &mut Draft, arguments: &[TermId]) -> Result<Poly> {
 
 /// Robinson's term, with A and B fixed at what the largest argument needs; larger ones are always allowed.
 pub fn factorial(draft: &mut Draft, arguments: &[TermId]) -> Result<Poly> {
-    draft.by(Rule::Factorial, |draft| {
+    draft.by(Encoding::Factorial, |draft| {
         let arguments = made_natural(draft, arguments)?;
         let most = encode_and_bound(draft, arguments[0])?.1.hi;
         let large = draft.ring.apply(Prim::Pow, &[&most.offset(1), &most.offset(2)]);
@@ -89,7 +89,7 @@ pub fn factorial(draft: &mut Draft, arguments: &[TermId]) -> Result<Poly> {
 /// The relation `gcd_is` takes natural numbers, the second of them positive. Signs change no gcd; and where both may be
 /// 0, gcd(a, 0) = gcd(a, a) and gcd(0, 0) = gcd(0, 1) - 1 bring it there.
 pub fn gcd(draft: &mut Draft, term: TermId, a: TermId, b: TermId) -> Result<Poly> {
-    draft.by(Rule::Gcd, |draft| {
+    draft.by(Encoding::Gcd, |draft| {
         let (a, b) = (draft.dag().apply(Prim::Abs, &[a]), draft.dag().apply(Prim::Abs, &[b]));
         // A fixed second argument makes the most witnesses fall away.
         let (a, b) = if draft.is_fixed(a) { (b, a) } else { (a, b) };
@@ -120,7 +120,7 @@ pub fn by_own_relation(draft: &mut Draft, term: TermId, prim: Prim, arguments: &
 /// A natural witness for `result`, tied to the arguments by a relation of src/std. The relation holds for just that
 /// value, and has one solution there.
 fn by_relation(draft: &mut Draft, name: &str, mut arguments: Vec<TermId>, result: TermId) -> Result<Poly> {
-    draft.by(Rule::LibraryRelation, |draft| {
+    draft.by(Encoding::LibraryRelation, |draft| {
         arguments.iter().try_for_each(|&argument| encode(draft, argument).map(drop))?;
         let (library, hi) = (standard_library(), draft.interval(result).hi);
         let item = library.find(name).expect("the library has a relation for each of these built-ins");

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::lower::cube::draft::{Draft, Purpose};
 use crate::lower::cube::encode::{encode, encode_and_bound};
 use crate::lower::cube::impose::is_never_zero;
-use crate::lower::cube::system::Rule;
+use crate::lower::cube::system::Encoding;
 use crate::number::{Domain, Prim};
 use crate::poly::{Coef, Poly};
 use crate::term::TermId;
@@ -14,7 +14,7 @@ use crate::term::TermId;
 /// `divisor*q = dividend`. For a divisor other than 0 at most one integer q solves it, and one does just where the
 /// division leaves no remainder.
 pub fn exact_quotient(draft: &mut Draft, value: TermId, dividend: TermId, divisor: TermId) -> Result<Poly> {
-    draft.by(Rule::ExactQuotient, |draft| {
+    draft.by(Encoding::ExactQuotient, |draft| {
         let ((dividend, above), (divisor, below)) =
             (encode_and_bound(draft, dividend)?, encode_and_bound(draft, divisor)?);
         let range = draft.prover().quotient_of(&above, &below);
@@ -27,7 +27,7 @@ pub fn exact_quotient(draft: &mut Draft, value: TermId, dividend: TermId, diviso
 
 /// Requires `d | e` by `d*q = e`. That fixes q unless d = e = 0, where `0^d * q = 0` picks q = 0.
 pub fn divides(draft: &mut Draft, divisor: TermId, dividend: TermId) -> Result<()> {
-    draft.by(Rule::Divides, |draft| {
+    draft.by(Encoding::Divides, |draft| {
         let nonzero = draft.dag().forced_into(divisor, Domain::NonZero);
         let value = draft.dag().apply(Prim::Div, &[dividend, nonzero]);
         let quotient = exact_quotient(draft, value, dividend, divisor)?;
@@ -51,7 +51,7 @@ pub fn divide(draft: &mut Draft, a: TermId, b: TermId) -> Result<(Poly, Poly)> {
         return Ok(pair.clone());
     }
     let is_fixed = draft.is_fixed(b);
-    draft.by(if is_fixed { Rule::FixedDivision } else { Rule::OpenDivision }, |draft| {
+    draft.by(if is_fixed { Encoding::FixedDivision } else { Encoding::OpenDivision }, |draft| {
         let (above, below) = (encode_and_bound(draft, a)?.1, encode_and_bound(draft, b)?.1);
         if draft.proves(&above.lo) && draft.proves(&(&below.lo - &above.hi).offset(-1)) {
             return Ok((Poly::default(), dividend));
@@ -112,7 +112,7 @@ pub fn remainder_term(draft: &mut Draft, dividend: TermId, divisor: TermId) -> T
 /// that is never 0, so its witnesses exist at every point: a d that may be 0 is replaced by 1 there, which leaves the
 /// remainder 0, and e itself is tested.
 pub fn divisibility(draft: &mut Draft, divisor: TermId, dividend: TermId, holds: bool) -> Result<Poly> {
-    draft.by(Rule::Divisibility, |draft| {
+    draft.by(Encoding::Divisibility, |draft| {
         if is_never_zero(draft, divisor)? {
             let remainder = remainder_term(draft, dividend, divisor);
             return if holds { encode(draft, remainder) } else { zero_test(draft, remainder) };

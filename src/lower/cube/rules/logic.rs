@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::lower::cube::draft::Draft;
 use crate::lower::cube::encode::encode;
 use crate::lower::cube::impose::at;
-use crate::lower::cube::system::Rule;
+use crate::lower::cube::system::Encoding;
 use crate::number::Domain;
 use crate::poly::Poly;
 use crate::term::TermId;
@@ -22,7 +22,7 @@ pub fn vanishing(draft: &mut Draft, condition: &Condition) -> Result<Poly> {
     at(draft, condition, |draft| {
         let span = draft.span;
         let poly = match condition.kind {
-            ConditionKind::Any(ref parts) => draft.by(Rule::Alternatives, |draft| {
+            ConditionKind::Any(ref parts) => draft.by(Encoding::Alternatives, |draft| {
                 parts.iter().try_fold(Poly::of(1), |product, part| {
                     let factor = vanishing(draft, part)?;
                     draft.times(&product, &factor)
@@ -60,7 +60,7 @@ pub fn obligations(draft: &mut Draft, obligations: &[Obligation]) -> Result<()> 
     obligations.iter().try_for_each(|Obligation { guard, .. }| {
         draft.span = guard.span;
         let operation = guard.operation.filter(|_| !draft.is_fixed(guard.term));
-        draft.by(Rule::Obligation, |draft| match (operation, guard.domain) {
+        draft.by(Encoding::Obligation, |draft| match (operation, guard.domain) {
             (Some(operation), _) => encode(draft, operation).map(drop),
             (None, Some(Domain::AtLeast(least))) => {
                 let margin = draft.dag().offset(guard.term, -least);

@@ -5,7 +5,7 @@ use crate::bounds::{Interval, Prover};
 use crate::error::Result;
 use crate::lower::cube::draft::{Draft, Purpose};
 use crate::lower::cube::encode::{encode, encode_and_bound};
-use crate::lower::cube::system::{End, Rule};
+use crate::lower::cube::system::{Encoding, End};
 use crate::number::{Domain, Prim};
 use crate::poly::{Coef, Poly};
 use crate::term::TermId;
@@ -32,13 +32,13 @@ pub fn side(draft: &mut Draft, poly: &Poly) -> bool {
         true => extent.hi = Some(extent.hi.as_ref().map_or(constant.clone(), |hi| prover.min(hi, &constant))),
         false => extent.lo = prover.max(&extent.lo, &-&constant),
     });
-    draft.by(Rule::Side, |draft| draft.constrain(var, &[if is_negated { End::Upper } else { End::Lower }]));
+    draft.by(Encoding::Side, |draft| draft.constrain(var, &[if is_negated { End::Upper } else { End::Lower }]));
     true
 }
 
 /// `s = term`, for a natural s. The equation fixes s, which is natural just where the term is.
 pub fn slack(draft: &mut Draft, stem: &str, term: TermId) -> Result<Poly> {
-    draft.by(Rule::Slack, |draft| {
+    draft.by(Encoding::Slack, |draft| {
         let purpose = Purpose::Natural(encode(draft, term)?);
         if let Some((witness, _)) = draft.memory.witnesses.get(&purpose) {
             return Ok(witness.clone());
@@ -53,7 +53,7 @@ pub fn slack(draft: &mut Draft, stem: &str, term: TermId) -> Result<Poly> {
 
 /// Requires `c >= 0` by `min(max(-c, 0), 1) = 0`, which holds at every point or at none. It has no witness.
 pub fn fixed_inequality(draft: &mut Draft, constant: &Coef) -> Result<()> {
-    draft.by(Rule::FixedInequality, |draft| {
+    draft.by(Encoding::FixedInequality, |draft| {
         let fails = is_negative(&mut draft.prover(), constant);
         draft.equate(&Poly::constant(fails), &Poly::default())
     })
@@ -74,7 +74,7 @@ pub struct Sign {
 /// `t = (2f - 1)*s + f - 1`, for f in 0..1 and a natural s. At f = 1 it reads t = s, and at f = 0 it reads t = -s - 1.
 /// Each integer is of exactly one of these forms, with one s.
 pub fn sign(draft: &mut Draft, term: TermId) -> Result<Sign> {
-    draft.by(Rule::Sign, |draft| {
+    draft.by(Encoding::Sign, |draft| {
         let (poly, bounds) = encode_and_bound(draft, term)?;
         let fixed_flag = match poly.as_constant() {
             _ if draft.proves(&bounds.lo) => Some(Coef::of(1)),
@@ -107,7 +107,7 @@ pub fn sign(draft: &mut Draft, term: TermId) -> Result<Sign> {
 
 /// abs(t) is s - f + 1, in the witnesses of its sign. It adds none of its own.
 pub fn absolute(draft: &mut Draft, term: TermId) -> Result<Poly> {
-    let Sign { flag, size } = draft.by(Rule::Extremum, |draft| sign(draft, term))?;
+    let Sign { flag, size } = draft.by(Encoding::Extremum, |draft| sign(draft, term))?;
     draft.combine(&[(1, &size), (-1, &flag)], 1)
 }
 
@@ -120,7 +120,7 @@ pub struct Excess {
 
 /// max(a - b, 0) is f*s, in the witnesses of the sign of a - b. `min` and `max` differ from a and b by that.
 pub fn excess(draft: &mut Draft, a: TermId, b: TermId) -> Result<Excess> {
-    draft.by(Rule::Extremum, |draft| {
+    draft.by(Encoding::Extremum, |draft| {
         let difference = draft.dag().sub(a, b);
         let (Sign { flag, size }, a, b) = (sign(draft, difference)?, encode(draft, a)?, encode(draft, b)?);
         Ok(Excess { a, b, excess: draft.times(&flag, &size)? })
@@ -130,7 +130,7 @@ pub fn excess(draft: &mut Draft, a: TermId, b: TermId) -> Result<Excess> {
 /// 1 where the term is 0, and otherwise 0. For a natural t that is the monomial 0^t. For a t of either sign it is f*0^s,
 /// since t = 0 just for f = 1 and s = 0. The only witnesses are those of the sign or the exponent, which always exist.
 pub fn zero_test(draft: &mut Draft, term: TermId) -> Result<Poly> {
-    draft.by(Rule::ZeroTest, |draft| {
+    draft.by(Encoding::ZeroTest, |draft| {
         let ((poly, bounds), zero) = (encode_and_bound(draft, term)?, draft.dag().int(0));
         if draft.prover().excludes_zero(&bounds) {
             Ok(Poly::default())
@@ -156,7 +156,7 @@ pub fn zero_test(draft: &mut Draft, term: TermId) -> Result<Poly> {
 
 /// Requires `t != 0`: as abs(t) - 1 >= 0 if the sign of t is known, and otherwise by its zero test being 0.
 pub fn nonzero(draft: &mut Draft, term: TermId) -> Result<()> {
-    draft.by(Rule::Nonzero, |draft| {
+    draft.by(Encoding::Nonzero, |draft| {
         let (_, bounds) = encode_and_bound(draft, term)?;
         let size = match () {
             _ if draft.proves(&bounds.lo) => term,

@@ -5,7 +5,7 @@ use crate::bounds::Interval;
 use crate::error::Result;
 use crate::lower::cube::draft::Draft;
 use crate::lower::cube::encode::{encode, encode_and_bound};
-use crate::lower::cube::system::{End, Rule};
+use crate::lower::cube::system::{Encoding, End};
 use crate::number::{Domain, Prim};
 use crate::poly::{Coef, Poly, Power};
 use crate::term::TermId;
@@ -17,7 +17,7 @@ pub fn exponential(draft: &mut Draft, base: TermId, exponent: TermId) -> Result<
     if let Some(power) = linear_exponent(draft, &base, &poly) {
         return Ok(power);
     }
-    let witness = draft.by(Rule::WitnessedExponent, |draft| slack(draft, "e", exponent))?;
+    let witness = draft.by(Encoding::WitnessedExponent, |draft| slack(draft, "e", exponent))?;
     Ok(linear_exponent(draft, &base, &witness).expect("the witness is natural"))
 }
 
@@ -25,7 +25,7 @@ pub fn exponential(draft: &mut Draft, base: TermId, exponent: TermId) -> Result<
 /// value. If the c_i and the exponent at the anchors are natural, the power is defined everywhere and splits into
 /// factors. That rests on the lower ends, which become constraints.
 pub fn linear_exponent(draft: &mut Draft, base: &Coef, exponent: &Poly) -> Option<Poly> {
-    draft.by(Rule::LinearExponent, |draft| {
+    draft.by(Encoding::LinearExponent, |draft| {
         let slopes = exponent.as_linear().filter(|slopes| slopes.iter().all(|(_, slope)| draft.proves(slope)))?;
         for prefers_zero in [true, false] {
             let (mut constant, mut anchors) = (exponent.free_term(), Vec::new());
@@ -54,7 +54,7 @@ pub fn linear_exponent(draft: &mut Draft, base: &Coef, exponent: &Poly) -> Optio
 /// to x^y. B is fixed, and so large that B - x is at least the length of the range of z. So z = x^y is the only such
 /// number in that range, and it fixes q.
 pub fn general_power(draft: &mut Draft, term: TermId, base: TermId, exponent: TermId) -> Result<Poly> {
-    draft.by(Rule::GeneralPower, |draft| {
+    draft.by(Encoding::GeneralPower, |draft| {
         let exponent =
             if draft.is_fixed(exponent) { draft.dag().forced_into(exponent, Domain::AtLeast(0)) } else { exponent };
         let ((x, bases), (_, exponents)) = (encode_and_bound(draft, base)?, encode_and_bound(draft, exponent)?);

@@ -5,7 +5,7 @@ use crate::bounds::Interval;
 use crate::error::Result;
 use crate::lower::cube::draft::Draft;
 use crate::lower::cube::encode::encode_and_bound;
-use crate::lower::cube::system::{End, Role, Rule};
+use crate::lower::cube::system::{Encoding, End, Role};
 use crate::number::Prim;
 use crate::poly::Coef;
 use crate::term::TermId;
@@ -51,7 +51,7 @@ pub fn index_below(draft: &mut Draft, height: TermId) -> Result<()> {
 /// A natural i with `(i + 1)*step <= total`. This is the one variable that is not unique: it has `height` values at each
 /// point, at most `most`, so the solutions number the sum of the heights.
 fn index(draft: &mut Draft, height: TermId, most: Coef, total: TermId, step: TermId) -> Result<()> {
-    draft.by(Rule::Index, |draft| {
+    draft.by(Encoding::Index, |draft| {
         let index =
             draft.variable("i", Role::Index, height, Interval::up_to(most.offset(-1)), &[End::Lower, End::Upper])?;
         let symbol = draft.symbol(index);

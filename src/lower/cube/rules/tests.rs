@@ -9,7 +9,7 @@ use crate::lower::cube::assemble::equation;
 use crate::lower::cube::draft::Draft;
 use crate::lower::cube::points;
 use crate::lower::cube::shrink::shrink;
-use crate::lower::cube::system::{End, Role, Rule};
+use crate::lower::cube::system::{Encoding, End, Role};
 use crate::lower::{Lowering, Method};
 use crate::number::{Int, Prim};
 use crate::poly::{Coef, Poly, Ring, VarId};
@@ -122,7 +122,7 @@ fn describe(draft: &mut Draft, kept: &[VarId]) -> String {
 
 /// The source is one count or natural sum in n, after any relations. It has to take the rule, and to have as many
 /// solutions as `direct` finds points, before and after the box is shrunk.
-fn verify(name: &str, rule: Rule, source: &str, most: i64) {
+fn verify(name: &str, rule: Encoding, source: &str, most: i64) {
     let (module, _) = load(Input::Inline(source), Default::default(), |_| unreachable!()).1.unwrap();
     let (item, mut lowering, mut ring) =
         (module.items.len() - 1, Lowering::new(&module, Method::Cube, crate::lower::Style::Plain), Ring::default());
@@ -139,7 +139,7 @@ fn verify(name: &str, rule: Rule, source: &str, most: i64) {
         if is_shrunk {
             kept = shrink(&mut draft).unwrap();
         }
-        if is_shrunk == (rule == Rule::Substitution) {
+        if is_shrunk == (rule == Encoding::Substitution) {
             assert!(draft.system.steps.iter().any(|step| step.rule == rule), "{rule:?} is not taken");
             insta::assert_snapshot!(name, describe(&mut draft, &kept), source);
         }
@@ -156,16 +156,16 @@ macro_rules! rules {
     ($($name:ident: $rule:ident, $most:literal, $source:literal;)*) => {
         $(#[test]
         fn $name() {
-            verify(stringify!($name), Rule::$rule, $source, $most);
+            verify(stringify!($name), Encoding::$rule, $source, $most);
         })*
 
         /// A new rule does not compile until it has a test.
         #[test]
         fn every_rule_is_listed() {
             let listed = |rule| match rule {
-                $(Rule::$rule => stringify!($name),)*
+                $(Encoding::$rule => stringify!($name),)*
             };
-            assert_eq!(listed(Rule::Sign), "sign");
+            assert_eq!(listed(Encoding::Sign), "sign");
         }
     };
 }

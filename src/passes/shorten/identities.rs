@@ -16,7 +16,7 @@ pub struct Site<'s> {
     pub term: TermId,
 }
 
-pub struct Rule {
+pub struct Identity {
     #[cfg_attr(not(test), expect(dead_code))]
     pub name: &'static str,
     /// Whether every term gets it, since it makes none harder to read or to evaluate.
@@ -24,23 +24,23 @@ pub struct Rule {
     pub candidates: fn(&mut Site) -> Vec<TermId>,
 }
 
-pub const RULES: [Rule; 12] = [
-    Rule { name: "a - b - b = a - 2b", is_safe: true, candidates: repeated_summand },
-    Rule { name: "b*b^k = b^(k + 1), for k >= 0", is_safe: true, candidates: base_times_power },
-    Rule { name: "like summands are gathered", is_safe: false, candidates: like_summands },
-    Rule { name: "a*b + a*c = a*(b + c)", is_safe: false, candidates: common_factor },
-    Rule { name: "a + b + c = (a + c) + b", is_safe: false, candidates: existing_summands },
-    Rule { name: "a*b*c = (a*c)*b", is_safe: false, candidates: existing_factors },
-    Rule {
+pub const IDENTITIES: [Identity; 12] = [
+    Identity { name: "a - b - b = a - 2b", is_safe: true, candidates: repeated_summand },
+    Identity { name: "b*b^k = b^(k + 1), for k >= 0", is_safe: true, candidates: base_times_power },
+    Identity { name: "like summands are gathered", is_safe: false, candidates: like_summands },
+    Identity { name: "a*b + a*c = a*(b + c)", is_safe: false, candidates: common_factor },
+    Identity { name: "a + b + c = (a + c) + b", is_safe: false, candidates: existing_summands },
+    Identity { name: "a*b*c = (a*c)*b", is_safe: false, candidates: existing_factors },
+    Identity {
         name: "b^j*b^k = b^(j + k), for j, k >= 0, and a^k*b^k = (a*b)^k",
         is_safe: false,
         candidates: joined_powers,
     },
-    Rule { name: "b^(j*k) = (b^j)^k, for j, k >= 0", is_safe: false, candidates: nested_powers },
-    Rule { name: "b^(j + k) = b^j*b^k, for j, k >= 0", is_safe: false, candidates: split_power },
-    Rule { name: "a // (b*c) = a // b // c, for c >= 1", is_safe: false, candidates: nested_quotients },
-    Rule { name: "f(a mod m) mod m = f(a) mod m, for a polynomial f", is_safe: false, candidates: inner_remainder },
-    Rule { name: "a polynomial from two that are there", is_safe: false, candidates: same_polynomial },
+    Identity { name: "b^(j*k) = (b^j)^k, for j, k >= 0", is_safe: false, candidates: nested_powers },
+    Identity { name: "b^(j + k) = b^j*b^k, for j, k >= 0", is_safe: false, candidates: split_power },
+    Identity { name: "a // (b*c) = a // b // c, for c >= 1", is_safe: false, candidates: nested_quotients },
+    Identity { name: "f(a mod m) mod m = f(a) mod m, for a polynomial f", is_safe: false, candidates: inner_remainder },
+    Identity { name: "a polynomial from two that are there", is_safe: false, candidates: same_polynomial },
 ];
 
 fn is_natural(dag: &Dag, term: TermId) -> bool {
@@ -66,7 +66,7 @@ fn as_base_times_power(dag: &Dag, term: TermId) -> Option<(Option<TermId>, TermI
     })
 }
 
-/// Whether a safe rule may apply.
+/// Whether a safe identity may apply.
 pub fn may_be_untidy(dag: &Dag, term: TermId) -> bool {
     as_repeated_summand(dag, term).is_some() || as_base_times_power(dag, term).is_some()
 }
