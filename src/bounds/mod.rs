@@ -5,6 +5,7 @@
 #![deny(clippy::wildcard_enum_match_arm)]
 
 mod arithmetic;
+mod derivation;
 mod facts;
 mod infer;
 mod prover;

@@ -42,7 +42,7 @@ impl<'p> Prover<'p> {
     /// Whether `coef >= 0`.
     pub fn proves(&mut self, coef: &Coef) -> bool {
         let proof = self.facts.unwrap_or(&Facts::default()).prove(self.ring, coef);
-        proof.inspect(|premises| self.cite(premises)).is_some()
+        proof.inspect(|proof| self.cite(&proof.premises)).is_some()
     }
 
     pub fn proves_at_most(&mut self, small: &Coef, large: &Coef) -> bool {

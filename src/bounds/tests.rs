@@ -1,5 +1,7 @@
 //! Every answer is tried at random values of the parameters.
 
+use super::derivation::{Derivation, Proof};
+use super::facts::BY_CASES;
 use super::{Facts, Interval, Premises, Prover};
 use crate::poly::{Coef, Ring};
 use crate::term::naive::{Values, apply, random_prim, random_term, value};
@@ -48,7 +50,9 @@ fn what_is_proved_holds_wherever_its_premises_do() {
         let claim = &large - &random_coef(&mut ring, &mut random, &parameters);
         for claim in (-2..=2).map(|shift| claim.offset(shift)) {
             let by_cases = |ring: &mut Ring| Prover::by_cases(ring).proves(&claim).then(Premises::new);
-            let Some(premises) = by_cases(&mut ring).or_else(|| facts.prove(&mut ring, &claim)) else { continue };
+            let Some(premises) = by_cases(&mut ring).or_else(|| Some(facts.prove(&mut ring, &claim)?.premises)) else {
+                continue;
+            };
             let term = ring.term(&claim);
             by_search += usize::from(ring.dag.range(term).lo < 0);
             by_facts += usize::from(!premises.is_clear());
@@ -61,6 +65,48 @@ fn what_is_proved_holds_wherever_its_premises_do() {
         }
     }
     assert!(by_search > 1000 && by_facts > 500, "{by_search} {by_facts}");
+}
+
+/// The derivations that differ from it in one step, which is replaced by a simpler one or made wrong.
+fn mutations(derivation: &Derivation, stranger: TermId) -> Vec<Derivation> {
+    use Derivation::*;
+    match derivation.clone() {
+        Intervals => vec![Fact(99), Cases { atom: stranger, cases: Vec::new() }],
+        Shift => vec![Intervals],
+        Fact(place) => vec![Intervals, Shift, Fact(place + 99)],
+        Bound { atom, bound, rest } => {
+            let inner = mutations(&rest, stranger).into_iter().map(|rest| Bound { atom, bound, rest: Box::new(rest) });
+            inner.chain([Bound { atom, bound: stranger, rest }, Shift]).collect()
+        }
+        Cases { atom, cases } => {
+            let inner = mutations(&cases[1], stranger).into_iter().map(|case| vec![cases[0].clone(), case]);
+            inner.chain([cases[..1].to_vec()]).map(|cases| Cases { atom, cases }).chain([Shift]).collect()
+        }
+    }
+}
+
+#[test]
+fn the_checker_rejects_a_derivation_with_one_step_changed() {
+    let mut kinds = std::collections::HashSet::new();
+    for seed in 0..6000 {
+        let (mut random, mut ring) = (Rng::with_seed(seed), Ring::default());
+        let (parameters, stranger) = (parameters(&mut ring, &mut random), ring.dag.variable("z", 0, Range::ALL));
+        let [assumed, large, small] = [(); 3].map(|()| random_coef(&mut ring, &mut random, &parameters));
+        let mut facts = BY_CASES.clone();
+        facts.assume(&mut ring, 0, assumed.offset(-1));
+        let claim = &(if random.bool() { assumed } else { large }) - &small;
+        let Some(proof) = facts.prove(&mut ring, &claim) else { continue };
+        assert!(facts.accepts(&mut ring, &proof, &claim), "seed {seed}");
+        assert!(!facts.accepts(&mut ring, &proof, &(&claim + &Coef::atom(stranger))), "seed {seed}");
+        for derivation in mutations(&proof.derivation, stranger) {
+            assert!(!facts.accepts(&mut ring, &Proof { derivation, ..proof.clone() }, &claim), "seed {seed}");
+        }
+        if let Derivation::Fact(_) = proof.derivation {
+            assert!(!facts.accepts(&mut ring, &Proof { premises: Premises::new(), ..proof.clone() }, &claim));
+        }
+        kinds.insert(std::mem::discriminant(&proof.derivation));
+    }
+    assert_eq!(kinds.len(), 5);
 }
 
 /// The same terms are made twice, and one graph is asked other questions first.
