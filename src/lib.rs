@@ -26,6 +26,7 @@ mod bounds;
 mod check;
 mod core;
 mod direct;
+mod driver;
 mod emit;
 mod error;
 mod eval;

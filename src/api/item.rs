@@ -1,18 +1,18 @@
 //! What can be done with one definition or relation.
 
-use super::shortest::shortest;
 use super::{ArgumentGrid, Arguments, Error, EvalOptions, Program, Show, on_large_stack, picture, printing};
 use crate::check::{
     Context, PRINTED_FORMS, Report, check_definition, check_printed, check_relation, check_without_term,
     fixed_by_meaning,
 };
 use crate::direct::{Direct, Value};
+use crate::driver::{self, Options};
 use crate::emit::CompileOptions;
 use crate::emit::explain::{Explanation, explain};
 use crate::error::{Diagnostic, ErrorKind, Result, call_text, plural};
 use crate::eval::{DryRun, Finished, Settings, dry_run};
 use crate::limits;
-use crate::lower::{Lowered, Method, Style, lower};
+use crate::lower::{Lowered, Method};
 use crate::number::{Int, Native, Prim};
 use crate::passes::{Passes, finish, operations};
 use crate::progress::go_on;
@@ -83,14 +83,12 @@ impl Item {
 
     fn lowered_for(&self, pure: bool) -> Result<&Lowered> {
         let (module, is_apart) = (&self.program.module, pure && self.is_short);
-        let make = || match self.is_short {
-            true => shortest(module, self.id, self.method, pure),
-            false => lower(module, self.id, self.method, Style::Plain),
-        };
+        let options = Options { method: self.method, is_short: self.is_short, is_pure: pure };
         let kept = &self.lowered[usize::from(is_apart)];
         let lowered = match kept.get() {
             Some(lowered) => lowered,
-            None => unless_cancelled(make()).map(|lowered| kept.get_or_init(|| lowered))?,
+            None => unless_cancelled(driver::compile(module, self.id, options))
+                .map(|lowered| kept.get_or_init(|| lowered))?,
         };
         lowered.as_ref().map_err(Clone::clone)
     }

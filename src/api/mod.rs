@@ -8,7 +8,6 @@ mod options;
 mod picture;
 mod printing;
 mod program;
-mod shortest;
 mod small;
 mod values;
 

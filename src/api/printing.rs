@@ -75,13 +75,3 @@ pub fn compile_w(lowered: &Lowered, w: TermId, options: &CompileOptions) -> Resu
     terms.drop_guards_and_claims();
     print(Listing::new(terms, Vec::new(), lowered.has_claims(), options.name.clone()), None, options)
 }
-
-/// A JSON term as `.dio` text.
-pub fn translate_json(text: &str) -> Result<String> {
-    let terms = crate::term::json::read(text)?;
-    print(
-        Listing::new(finish(&terms, terms.main(), Passes::PLAIN)?, Vec::new(), false, None),
-        None,
-        &CompileOptions::default(),
-    )
-}

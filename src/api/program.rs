@@ -2,9 +2,8 @@
 
 use super::{Error, Item, on_large_stack};
 use crate::error::Diagnostic;
-use crate::survey::survey;
 use crate::syntax::ast::Module;
-use crate::syntax::{Edition, Input, Sources, canonical_name, closest, load};
+use crate::syntax::{Edition, Input, Sources, canonical_name, closest};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 use std::io::Read;
@@ -54,14 +53,7 @@ impl Program {
     }
 
     fn load(input: Input, edition: Edition) -> Result<Program, Error> {
-        let loaded = on_large_stack(|| {
-            let (sources, outcome) = load(input, edition, super::printing::translate_json);
-            let outcome = outcome.and_then(|(module, mut warnings)| {
-                warnings.extend(survey(&module, &sources)?);
-                Ok((module, warnings))
-            });
-            (sources, outcome)
-        });
+        let loaded = on_large_stack(|| crate::driver::read(input, edition));
         let (sources, outcome) = loaded.unwrap_or_else(|error| (Sources::default(), Err(error)));
         let sources = Arc::new(sources);
         let (module, warnings) = outcome.map_err(|error| Error::new(error, &sources))?;

@@ -4,7 +4,7 @@ use super::{Context, PRINTED_FORMS, check_definition, check_printed};
 use crate::error::ErrorKind;
 use crate::eval::{Finished, Settings};
 use crate::hypercube::ClosedForm;
-use crate::lower::{Method, Style, lower};
+use crate::lower::{Goal, Method, lower};
 use crate::number::{Int, Native, Prim};
 use crate::passes::finish;
 use crate::syntax::{Input, load};
@@ -45,7 +45,7 @@ fn a_slip_in_a_progression_is_refuted() {
         Settings { streams: true, verifies_claims: true, threads: 1, max_bits: 1 << 30, max_memory: 1 << 30, progress };
     let (context, lowered) = (
         Context { module: &module, sources: &sources, settings: &settings },
-        lower(&module, 0, Method::Cube, Style::Plain).unwrap(),
+        lower(&module, 0, Goal::plain(Method::Cube)).unwrap(),
     );
     let plain = Arc::new(Finished::new(finish(&lowered.terms, lowered.terms.main(), PRINTED_FORMS[0]).unwrap()));
     let (mut random, mut refuted) = (Rng::with_seed(1), 0);

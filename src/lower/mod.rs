@@ -120,6 +120,21 @@ pub enum Style {
     ShortPure,
 }
 
+/// How to lower an item.
+#[derive(Clone, Copy, Debug)]
+pub struct Goal {
+    pub method: Method,
+    pub style: Style,
+    /// Whether the passes are to shorten the term. They may do so whatever its style.
+    pub is_short: bool,
+}
+
+impl Goal {
+    pub fn plain(method: Method) -> Goal {
+        Goal { method, style: Style::Plain, is_short: false }
+    }
+}
+
 pub struct Lowering<'m> {
     core: Core<'m>,
     method: Method,
@@ -212,7 +227,7 @@ impl<'m> Lowering<'m> {
 }
 
 /// Lowers a `def` and what it calls.
-pub fn lower(module: &Module, item: ItemId, method: Method, style: Style) -> Result<Lowered> {
+pub fn lower(module: &Module, item: ItemId, Goal { method, style, is_short }: Goal) -> Result<Lowered> {
     let (mut lowering, mut ring) = (Lowering::new(module, method, style), Ring::default());
     ring.dag.keeps_powers = style != Style::Plain || module.rests_on_formula(item);
     lowering.core.parts_of_formulas = module.parts_of_formulas(item);
@@ -224,6 +239,6 @@ pub fn lower(module: &Module, item: ItemId, method: Method, style: Style) -> Res
         Terms::note_pack(&terms.dag, &mut terms.packs, short.w, pack);
         lowering.names.extend(short.names.iter().cloned());
     }
-    terms.names = lowering.names.into_iter().rev().collect();
+    (terms.names, terms.is_short) = (lowering.names.into_iter().rev().collect(), is_short);
     Ok(Lowered { terms, counts: lowering.counts, warnings: lowering.warnings })
 }

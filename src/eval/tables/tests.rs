@@ -3,7 +3,7 @@
 use super::Tables;
 use crate::eval::{Settings, evaluate_parts};
 use crate::generator::Generator;
-use crate::lower::{Method, Style, lower};
+use crate::lower::{Goal, Method, Style, lower};
 use crate::number::{Bits, Int, Native};
 use crate::syntax::{Edition, Input, load};
 use crate::term::Monomial;
@@ -48,7 +48,9 @@ fn streamed(layers: &Layers, table: usize, entries: &[Native], threads: usize) -
 /// How many tables were compared, and how many were not streamed.
 fn compare(source: &str, style: Style, arguments: &[i64], most_bits: u64, threads: usize) -> [u64; 2] {
     let (module, _) = load(Input::Inline(source), Edition::Two, |_| Ok(String::new())).1.unwrap();
-    let Ok(lowered) = lower(&module, module.items.len() - 1, Method::Layers, style) else { return [0; 2] };
+    let Ok(lowered) = lower(&module, module.items.len() - 1, Goal { style, ..Goal::plain(Method::Layers) }) else {
+        return [0; 2];
+    };
     let (terms, main, mut counts) = (&lowered.terms, lowered.terms.main(), [0; 2]);
     let arguments: Vec<Native> = arguments.iter().copied().map(Native::of).collect();
     let whole = |parts: &[_]| {
@@ -102,7 +104,7 @@ fn the_tables_of_random_programs_are_the_terms() {
 fn a_cell_that_is_too_narrow_is_not_streamed() {
     let (module, _) =
         load(Input::Inline("count { x < n, y < n : x*y < n }"), Edition::Two, |_| Ok(String::new())).1.unwrap();
-    let terms = lower(&module, module.items.len() - 1, Method::Layers, Style::Plain).unwrap().terms;
+    let terms = lower(&module, module.items.len() - 1, Goal::plain(Method::Layers)).unwrap().terms;
     let layers = &terms.main().layers[0];
     let mut entries = evaluate_parts(&terms, terms.main(), &layers.entries(), &[Native::of(40)], &settings(1)).unwrap();
     assert!(streamed(layers, 0, &entries, 1).is_some());
