@@ -140,3 +140,8 @@ pub fn plural(count: impl std::fmt::Display, noun: &str) -> String {
 pub fn call_text(name: &str, arguments: &[String]) -> String {
     if arguments.is_empty() { name.to_owned() } else { format!("{name}({})", arguments.join(", ")) }
 }
+
+/// For the Hamming weight of a W that a broken claim has made negative.
+pub fn negative_w() -> Diagnostic {
+    Diagnostic::undefined("W is negative, so it has no Hamming weight").hint("u is too small for this box")
+}

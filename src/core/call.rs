@@ -9,6 +9,7 @@ use crate::error::{Diagnostic, Result, Span, outside_domain};
 use crate::number::Domain;
 use crate::syntax::ast::{Body, Expr, Item, ItemId, Slot};
 use crate::syntax::standard_library;
+use crate::term::json::has_claims;
 use crate::term::{Guard, Range, TermId};
 use std::rc::Rc;
 
@@ -160,13 +161,13 @@ impl<'m> Elaborator<'_, 'm> {
         owed: &mut Vec<Obligation>,
     ) -> Result<TermId> {
         let key = (item, arguments, mode);
-        if self.item(item, mode).json.as_ref().is_some_and(|json| json.contains("\"claims\"")) {
-            let error = Diagnostic::invalid(
-                "the claims of this JSON term can be verified only at arguments that hold no unknown",
-            );
-            return Err(error.at(span).hint("use its `.dio` source, for which the compiler then finds a sound u"));
-        }
         if !self.inlined.contains_key(&key) {
+            if self.item(item, mode).json.as_deref().map_or(Ok(false), has_claims)? {
+                let error = Diagnostic::invalid(
+                    "the claims of this JSON term can be verified only at arguments that hold no unknown",
+                );
+                return Err(error.at(span).hint("use its `.dio` source, for which the compiler then finds a sound u"));
+            }
             self.dag.spend(4).map_err(|error| error.at(span))?;
             let mut own = Vec::new();
             let scope = self.bind(item, &key.1, span, mode, &mut own)?;

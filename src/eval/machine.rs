@@ -1,7 +1,7 @@
 //! Walks a term node by node, and frees each value after its last use. What a value is, is up to the [`Semantics`].
 
 use super::plan::{Action, Plan, Plans, Step};
-use crate::error::{Diagnostic, ErrorKind, Result, Span};
+use crate::error::{Diagnostic, Result, Span, negative_w};
 use crate::limits;
 use crate::memory::Counted;
 use crate::number::{Domain, Prim};
@@ -211,22 +211,15 @@ impl<'t, S: Semantics> Machine<'t, S> {
         let value = self.semantics.pack(pack, shape, &cube, weighs).and_then(|value| {
             let Some(value) = value else {
                 let w = self.open(w, step, values, variables)?;
-                return if weighs {
-                    self.semantics.apply(Prim::Hw, &[&w])
-                } else {
-                    Ok(Rc::unwrap_or_clone(w).into_inner())
+                return match weighs {
+                    true if !S::admits(Domain::AtLeast(0), &w) => Err(negative_w()),
+                    true => self.semantics.apply(Prim::Hw, &[&w]),
+                    false => Ok(Rc::unwrap_or_clone(w).into_inner()),
                 };
             };
             Ok(value)
         });
-        value.map_err(|error| {
-            match error.kind == ErrorKind::Undefined && error.message == Prim::Hw.complaint() {
-                true => Diagnostic::undefined("W is negative, so it has no Hamming weight")
-                    .hint("u is too small for this box"),
-                false => error,
-            }
-            .at(shape.span)
-        })
+        value.map_err(|error| error.at(shape.span))
     }
 
     fn call(&mut self, id: FunctionId, arguments: Vec<Shared<S>>) -> Result<Shared<S>> {

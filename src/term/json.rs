@@ -40,6 +40,10 @@ pub fn read(text: &str) -> Result<Terms> {
     terms_of(&document(text)?).ok_or_else(malformed)
 }
 
+pub fn has_claims(text: &str) -> Result<bool> {
+    Ok(document(text)?["claims"].as_array().is_some_and(|claims| !claims.is_empty()))
+}
+
 /// The claims of a term, as W nodes on another graph that has its parameters.
 pub fn read_claims(text: &str, dag: &mut Dag, parameters: &[TermId]) -> Result<Vec<TermId>> {
     let document = document(text)?;

@@ -190,3 +190,13 @@ fn a_false_formula_is_refuted_at_each_call_and_at_negative_arguments() {
     }
     assert!(check("f(k in Z) means abs(k) by k\ng(n in Z) = f(n) + 1", &["n=2"]).failure(1).contains("in f(-2)"));
 }
+
+#[test]
+fn a_json_term_has_no_claims_for_a_parameter_of_that_name() {
+    let folder = tempfile::tempdir().unwrap();
+    let json = dio(&["compile", "-e", "def g(claims) = claims + 1", "--to", "json"]).success();
+    std::fs::write(folder.path().join("g.json"), json).unwrap();
+    let path = folder.path().join("f.dio");
+    std::fs::write(&path, "use \"g.json\" def f(n) = sum { k <= n } (g(k))").unwrap();
+    assert_eq!(dio(&["eval", path.to_str().unwrap(), "n=3", "--format", "json"]).values(), "10");
+}

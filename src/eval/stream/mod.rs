@@ -15,8 +15,8 @@ mod sinks;
 mod sweep;
 
 use super::Settings;
-use crate::error::{Diagnostic, Result};
-use crate::number::{Bits, Int, Prim, SizeLimit};
+use crate::error::Result;
+use crate::number::{Bits, Int, SizeLimit};
 use crate::progress::on_threads;
 use crate::term::Cube;
 use kernel::LANES;
@@ -89,11 +89,7 @@ pub fn weight<I: Int>(cube: &Cube<I>, settings: &Settings, size_limit: SizeLimit
         None => ordered(cube, settings, size_limit, None)?,
     };
     settings.progress.start(0);
-    if rest.is_below_zero() {
-        Err(Diagnostic::undefined(Prim::Hw.complaint()))
-    } else {
-        Ok(I::natural(ones + rest.ones()))
-    }
+    if rest.is_below_zero() { Err(crate::error::negative_w()) } else { Ok(I::natural(ones + rest.ones())) }
 }
 
 /// W itself, put together from the same tiles.
