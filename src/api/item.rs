@@ -8,7 +8,7 @@ use crate::check::{
 use crate::direct::{Direct, Value};
 use crate::driver::{self, Options};
 use crate::emit::CompileOptions;
-use crate::emit::explain::{Explanation, explain};
+use crate::emit::explain::{Explanation, core, explain, meaning};
 use crate::error::{Diagnostic, ErrorKind, Result, call_text, plural};
 use crate::eval::{DryRun, Finished, Settings, dry_run};
 use crate::limits;
@@ -365,6 +365,20 @@ impl Item {
                 if pure && self.is_short && error.kind == ErrorKind::Limit { Ok(None) } else { Err(error) }
             })?;
             Ok(explain(lowered, &self.program.sources, sizes.as_ref(), operations(&lowered.terms, pure)?, pure))
+        })
+    }
+
+    /// What each stage of the compiler makes of the item: its meaning, its core form, the plan of each count, and the term.
+    /// The text is for people, and may change in any release.
+    pub fn steps(&self, pure: bool) -> std::result::Result<String, Error> {
+        let (module, plan) = (&self.program.module, self.explain(None, pure)?);
+        let term = self.compile(&CompileOptions { pure, ..CompileOptions::default() })?;
+        self.perform(|| {
+            let items = module.reached(self.id, false).into_iter();
+            let meaning = Vec::from_iter(items.map(|id| meaning::of_item(module, &module.items[id]))).join("\n");
+            let core = core::of_item(module, self.id)?.join("\n");
+            let stages = [("Meaning", meaning), ("Core", core), ("Plan", plan.to_string()), ("Term", term)];
+            Ok(stages.map(|(name, text)| format!("== {name} ==\n\n{}\n", text.trim_end())).join("\n"))
         })
     }
 

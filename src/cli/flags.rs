@@ -170,6 +170,9 @@ pub struct Explain {
     /// Count the operations of the term with every built-in expanded
     #[arg(long)]
     pub pure: bool,
+    /// Print what each stage makes: the meaning, the core form, the plan and the term
+    #[arg(long, conflicts_with_all = ["format", "svg"])]
+    pub steps: bool,
     /// Draw a small W, at one set of arguments, into FILE
     #[arg(long, value_name = "FILE")]
     pub svg: Option<PathBuf>,

@@ -71,6 +71,8 @@ pub struct Definition {
 #[derive(Clone, Debug)]
 pub struct Aggregate {
     pub id: usize,
+    /// The node that stands for it.
+    pub term: TermId,
     pub kind: AggregateKind,
     /// One more than the level of what it captures. Its unknowns have this level.
     pub level: u32,

@@ -24,7 +24,7 @@ mod whole;
 use crate::syntax::ast::{ItemId, Module};
 use crate::term::{Dag, TermId};
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 pub use forms::{
@@ -37,8 +37,8 @@ pub use scope::Scope;
 pub struct Core<'m> {
     pub module: &'m Module,
     /// The items that serve only in formulas after `by`. That they are defined is part of those claims.
-    pub parts_of_formulas: BTreeSet<ItemId>,
-    definitions: FxHashMap<ItemId, Rc<Definition>>,
+    parts_of_formulas: BTreeSet<ItemId>,
+    definitions: BTreeMap<ItemId, Rc<Definition>>,
     aggregates: Vec<Rc<Aggregate>>,
     /// The calls that are defined for all values of the parameters.
     total_calls: FxHashSet<TermId>,
@@ -63,6 +63,19 @@ impl<'m> Core<'m> {
             points,
             sequences,
         }
+    }
+
+    /// For the term of this item.
+    pub fn for_item(module: &'m Module, item: ItemId) -> Self {
+        Core { parts_of_formulas: module.parts_of_formulas(item), ..Core::new(module) }
+    }
+
+    pub fn definitions(&self) -> impl Iterator<Item = (ItemId, &Definition)> {
+        self.definitions.iter().map(|(&id, definition)| (id, &**definition))
+    }
+
+    pub fn aggregates(&self) -> impl Iterator<Item = &Aggregate> {
+        self.aggregates.iter().map(Rc::as_ref)
     }
 
     pub fn aggregate(&self, id: usize) -> Rc<Aggregate> {

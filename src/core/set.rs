@@ -255,6 +255,7 @@ impl Elaborator<'_, '_> {
         self.parts.extend((level == 1).then_some(term));
         self.core.aggregates.push(Rc::new(Aggregate {
             id,
+            term,
             kind,
             level,
             unknowns: set.unknowns.clone(),

@@ -230,7 +230,7 @@ impl<'m> Lowering<'m> {
 pub fn lower(module: &Module, item: ItemId, Goal { method, style, is_short }: Goal) -> Result<Lowered> {
     let (mut lowering, mut ring) = (Lowering::new(module, method, style), Ring::default());
     ring.dag.keeps_powers = style != Style::Plain || module.rests_on_formula(item);
-    lowering.core.parts_of_formulas = module.parts_of_formulas(item);
+    lowering.core = Core::for_item(module, item);
     lowering.function(&mut ring, item)?;
     let mut terms = Terms::new(ring.dag, lowering.functions);
     let cubes =

@@ -183,3 +183,19 @@ fn what_is_plain_to_the_parser_is_true() {
         );
     }
 }
+
+#[test]
+fn the_meaning_among_the_steps_reads_back_with_the_same_values() {
+    let mut compared = 0;
+    for seed in 0..rounds(60) {
+        let (source, arguments) = Generator::with_all_forms(seed).program();
+        let Some(original) = unless_refused(&format!("edition 2 {}", bracketed(&source))) else { continue };
+        let Ok(steps) = original.with_method(Method::Layers).steps(false) else { continue };
+        let (meaning, rest) = steps.split_once("== Core ==").unwrap();
+        assert!(rest.contains("== Plan ==") && rest.contains("== Term =="));
+        let meaning = meaning.trim_start_matches("== Meaning ==");
+        assert_eq!(enumerated(&item(meaning), &arguments), enumerated(&original, &arguments), "{meaning}");
+        compared += 1;
+    }
+    assert!(compared > rounds(50), "{compared}");
+}

@@ -3,8 +3,9 @@
 use super::dialect::{Dialect, Helper, Known, Procedure, Spelling, Statement};
 use super::expression::Printer;
 use crate::number::{Domain, Prim};
-use crate::term::{TermId, Terms};
+use crate::term::{Dag, FunctionId, TermId, Terms};
 use rustc_hash::FxHashMap;
+use std::cell::RefCell;
 
 pub struct Text;
 
@@ -98,6 +99,22 @@ pub fn plain(terms: &Terms, nodes: usize) -> impl Fn(TermId) -> String {
         let mut printer = Printer::<Text>::new(&terms.dag, &functions);
         printer.budget = nodes;
         printer.inline(term)
+    }
+}
+
+/// The same on any graph, with these names for some terms.
+pub fn with_names<'w>(
+    dag: &'w Dag,
+    functions: &'w FxHashMap<FunctionId, String>,
+    nodes: usize,
+    names: FxHashMap<TermId, String>,
+) -> impl Fn(TermId) -> String {
+    let mut printer = Printer::<Text>::new(dag, functions);
+    printer.names = names;
+    let printer = RefCell::new(printer);
+    move |term| {
+        printer.borrow_mut().budget = nodes;
+        printer.borrow_mut().inline(term)
     }
 }
 

@@ -1,6 +1,8 @@
 //! Each count's system as a person would write it, with its sizes.
 
+pub mod core;
 pub mod layers;
+pub mod meaning;
 
 use super::plain;
 use crate::error::{call_text, plural};
