@@ -3,7 +3,7 @@
 use super::formulas::{check_formula_calls, differs};
 use super::relation::check_traced_calls;
 use super::{Context, Report};
-use crate::direct::{Call, Direct, Value, if_defined};
+use crate::direct::{Direct, Value, if_defined};
 use crate::error::{Diagnostic, ErrorKind, Result, Span, call_text, plural};
 use crate::eval::{Exact, Machine, Semantics, Settings, Shared, refute_claims};
 use crate::limits;
@@ -301,9 +301,8 @@ pub fn check_definition(context: Context, lowered: &Lowered, arguments: &[Native
         refute_claims(terms, arguments, settings)?;
     }
     if !value.as_ref().is_err_and(|error| error.kind != ErrorKind::Limit) {
-        let is_checked =
-            |(id, own): &Call| done.contains(&(*id, own.iter().filter_map(Value::known).cloned().collect()));
-        check_formula_calls(context, &mut direct, (terms.main().id, arguments), is_checked, &mut report)?;
+        let checked = done.into_iter().map(|(id, own)| (id, own.into_iter().map(Value::from).collect())).collect();
+        check_formula_calls(context, &mut direct, (terms.main().id, arguments), &checked, &mut report)?;
         check_traced_calls(context, direct, &mut report)?;
     }
     let summary = match (report.by_term, evaluated) {

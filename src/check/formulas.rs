@@ -6,6 +6,7 @@ use crate::direct::{Call, Direct, Value, if_defined};
 use crate::error::{Diagnostic, ErrorKind, Result, call_text, plural};
 use crate::number::{Int, Native};
 use crate::syntax::ast::{ItemId, Module};
+use rustc_hash::FxHashSet;
 
 pub fn differs(subject: &str, formula: &Native, meaning: &Native) -> Diagnostic {
     let (formula, meaning) = (formula.brief(), meaning.brief());
@@ -42,19 +43,28 @@ fn compare(module: &Module, direct: &mut Direct, (id, arguments): &Call) -> Resu
     }
 }
 
-/// Compares at the mirror images, and at each traced call of a formula that the term holds, unless it `is_checked`.
+/// Compares at the mirror images, and at each traced call of a formula that the term holds, unless it is `checked`.
 pub fn check_formula_calls(
     context: Context,
     direct: &mut Direct,
     (main, arguments): (ItemId, &[Native]),
-    is_checked: impl Fn(&Call) -> bool,
+    checked: &FxHashSet<Call>,
     report: &mut Report,
 ) -> Result<()> {
     let (module, mut tested, mut untested) = (context.module, 0, 0);
     let (in_term, mut pending) = (module.reached(main, true), mirror_images(module, main, arguments));
     pending.retain(|_| module.rests_on_formula(main));
+    // A call that may have a negative argument is inlined in the formula that makes it, so only `direct` can meet it.
+    let is_signed = |&id: &ItemId| {
+        module.items[id].formula.is_some() && module.items[id].parameters.iter().any(|own| own.is_signed)
+    };
+    for call in checked.iter().filter(|_| in_term.iter().any(is_signed)) {
+        compare(module, direct, call)
+            .map(drop)
+            .or_else(|error| if error.kind == ErrorKind::Refuted { Err(error) } else { Ok(()) })?;
+    }
     while let Some(call) = pending.pop().or_else(|| direct.trace.as_mut()?.formulas.pop()) {
-        if in_term.contains(&call.0) && !is_checked(&call) {
+        if in_term.contains(&call.0) && !checked.contains(&call) {
             match if_defined(compare(module, direct, &call)) {
                 Ok(value) => tested += usize::from(value.is_some() && module.items[call.0].formula.is_some()),
                 Err(error) if error.kind == ErrorKind::Limit => untested += 1,
@@ -76,5 +86,6 @@ pub fn check_without_term(context: Context, id: ItemId, arguments: &[Native]) ->
     let value = Some(compare(context.module, &mut direct, &call)?.to_string());
     let findings = vec!["the formula agrees with its meaning; both were taken by `direct`".to_owned()];
     let mut report = Report { value, findings, ..Report::default() };
-    check_formula_calls(context, &mut direct, (id, arguments), |own| *own == call, &mut report).map(|()| report)
+    check_formula_calls(context, &mut direct, (id, arguments), &FxHashSet::from_iter([call]), &mut report)
+        .map(|()| report)
 }

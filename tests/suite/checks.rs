@@ -184,6 +184,8 @@ fn a_false_formula_is_refuted_at_each_call_and_at_negative_arguments() {
     assert!(check(&in_a_sum("k + [k = 2] - [k = 3]"), &["n=3..5"]).failure(1).contains("the formula gives"));
     assert!(check(&in_a_sum("k + 0 // k"), &["n=3"]).failure(1).contains("in f(0), the formula is undefined"));
     assert!(check(&in_a_sum("2k - k"), &["n=3"]).success().contains("at 4 further calls"));
+    let lemma = "g(x in Z) means abs(x) by x\nf(n) means (n - 2)^2 by g(n - 2)^2";
+    assert!(check(lemma, &["n=0"]).failure(1).contains("in g(-2)"));
     for arguments in [&[][..], &["k=1..5"], &["k=-2"]] {
         assert!(check("f(k in Z) means abs(k) by k", arguments).stderr.contains("in f(-"), "{arguments:?}");
         check("f(k in Z) means abs(k) by max(k, -k)", arguments).success();
