@@ -19,7 +19,7 @@ pub const DIRECT_BITS: u64 = 1 << 28;
 pub const POINTS: u64 = if cfg!(fuzzing) { 10_000 } else { 1_000_000_000 };
 /// Evaluations of monomials to verify a `u` or a `nonnegative`.
 pub const CLAIM_STEPS: u64 = 50_000_000;
-/// Calls of relations that `check` tests for one value.
+/// Calls of relations and formulas that `check` tests for one value.
 pub const RELATION_CALLS: usize = 50_000;
 /// Steps of the search for other solutions of one such call.
 pub const SEARCH_STEPS: u64 = 300_000;

@@ -1,6 +1,7 @@
 //! Calls. A definition of the source is read in its place. Those of the library are defined on all their domains, and a
 //! few facts are known of them.
 
+use super::expressions::wholes;
 use super::facts::{Fact, at_least, below, ordered, zero};
 use super::needs::Need;
 use super::sets::Truth;
@@ -46,7 +47,10 @@ impl Survey<'_> {
             let [first, last] = self.at(self.inside(span), |this| this.ends(parameter, &mut own))?;
             let plain = parameter.lower.as_ref().and_then(Bound::first_value).and_then(|first| first.try_into().ok());
             if let Some(least) = plain.or((!parameter.is_signed).then_some(0)) {
-                self.need_domain(argument, written, Domain::AtLeast(least), &argument, span);
+                let need =
+                    |this: &mut Self| this.need_domain(argument, written, Domain::AtLeast(least), &argument, span);
+                // That a parameter is natural is seldom stated, and easily forgotten.
+                if least == 0 { self.unexpected(need) } else { need(self) }
             }
             for ends in [[first.filter(|_| plain.is_none()), None], [None, last]] {
                 let ([failure, _], tested) =
@@ -114,7 +118,10 @@ impl Survey<'_> {
         let mut own = self.bind(item, arguments, span, values)?;
         let arguments = Self::arguments(item, &own);
         let Body::Def(body) = &item.body else { return Ok(self.unread_value(item, &arguments)) };
+        let outer = self.results.len();
+        self.results.extend(wholes(body));
         let value = self.inline(item, &arguments, span, |this| this.integer(body, &mut own))?;
+        self.results.truncate(outer);
         let Some(value) = value else { return Ok(self.unread_value(item, &arguments)) };
         let fact = item.least.map_or(Fact::TRUE, |least| at_least(&mut self.ring.dag, value, least));
         self.note(fact, value);

@@ -85,7 +85,7 @@ impl<'d, 'q> Divisibility<'d, 'q> {
         self.by_dividend(divisor, dividend, depth)
             || self.by_divisor(divisor, dividend, depth)
             || self.known.clone().into_iter().any(|(own, multiple, holds)| {
-                holds && self.are_equal(multiple, dividend) && self.by_shape(divisor, own, depth)
+                holds && self.by_shape(divisor, own, depth) && self.by_shape(multiple, dividend, depth)
             })
     }
 

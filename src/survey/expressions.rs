@@ -11,8 +11,8 @@ use crate::term::{Range, TermId};
 /// A numerator and a denominator, which is 1 for an integer. A real number is treated as some fraction near it.
 pub type Ratio = [TermId; 2];
 
-/// The parts of an exponent that have to be whole.
-fn wholes(exponent: &Expr) -> Vec<Span> {
+/// The parts of an exponent, or of a body, that have to be whole.
+pub fn wholes(exponent: &Expr) -> Vec<Span> {
     match &exponent.kind {
         ExprKind::Whole(inner) => vec![inner.span],
         ExprKind::If(choice) => [wholes(&choice.then), wholes(&choice.otherwise)].concat(),
@@ -95,7 +95,7 @@ impl Survey<'_> {
                 let (a, b) = (self.integer(&operands[0], values)?, self.integer(&operands[1], values)?);
                 let (fact, kind) = (nonzero(&mut self.ring.dag, b), Origin::Branch(self.ring.dag.level(b)));
                 self.known.push(Given { fact, level: 0, kind });
-                self.need_domain([a, one], operands[0].span, Domain::AtLeast(0), &[a, b], span);
+                self.unexpected(|this| this.need_domain([a, one], operands[0].span, Domain::AtLeast(0), &[a, b], span));
                 self.known.pop();
                 [self.ring.dag.apply(Prim::Binomial, &[a, b]), one]
             }
@@ -144,7 +144,8 @@ impl Survey<'_> {
     pub(super) fn operation(&mut self, prim: Prim, operands: &[(Ratio, Span)], is_integer: bool, span: Span) -> Ratio {
         let parts: Vec<TermId> = operands.iter().flat_map(|&(value, _)| value).collect();
         for (index, domain) in prim.domains().filter(|_| is_integer || prim != Prim::Pow) {
-            self.need_domain(operands[index].0, operands[index].1, domain, &parts, span);
+            let need = |this: &mut Self| this.need_domain(operands[index].0, operands[index].1, domain, &parts, span);
+            if prim == Prim::Binomial { self.unexpected(need) } else { need(self) }
         }
         let (dag, [a, b], [c, d]) = (&mut self.ring.dag, operands[0].0, operands[operands.len() - 1].0);
         match prim {
@@ -211,7 +212,14 @@ impl Survey<'_> {
     fn radical(&mut self, whole: &Expr, radical: &Radical, values: &mut Values) -> Result<Ratio> {
         let (argument, other) = (self.ratio(&radical.argument, values)?, self.ratio(&radical.other, values)?);
         let (is_logarithm, operands) = (radical.kind == RadicalKind::Logarithm, [argument, other].concat());
-        self.need_domain(argument, radical.argument.span, Domain::AtLeast(is_logarithm.into()), &operands, whole.span);
+        let domain = Domain::AtLeast(is_logarithm.into());
+        let need = |this: &mut Self| this.need_domain(argument, radical.argument.span, domain, &operands, whole.span);
+        // An odd root of a negative number has a meaning.
+        if radical.kind == RadicalKind::Power {
+            self.unexpected(need)
+        } else {
+            need(self)
+        }
         let ([above, under], dag) = (self.opaque_ratio(whole, values), &mut self.ring.dag);
         let (exponent, is_small) =
             (dag.mul(other[0], other[1]), ordered(dag, argument[0], 1, argument[1]).or(below(dag, argument[1], 1)));
@@ -230,8 +238,7 @@ impl Survey<'_> {
     }
 
     fn choice(&mut self, whole: &Expr, choice: &Choice, values: &mut Values) -> Result<Ratio> {
-        let connected = Place { connectives: self.place.connectives + 1, ..self.place };
-        let truth = self.at(connected, |this| this.truth(&choice.condition, values))?;
+        let truth = self.unexpected(|this| this.truth(&choice.condition, values))?;
         let value = self.opaque_ratio(whole, values);
         let read = slots_read(|test| choice.condition.reads(test)).into_iter().filter_map(|slot| values[slot]);
         let (level, mut cases) = (self.ring.dag.level_of(&read.collect::<Vec<_>>()), Vec::new());

@@ -5,9 +5,11 @@ use super::linear::Formula;
 use crate::number::{Int, Prim};
 use crate::poly::{Atoms, Ring};
 use crate::term::{Dag, TermId};
+use std::collections::BTreeSet;
 
 /// A statement that would need more variables is passed over.
 const MOST_VARIABLES: usize = 40;
+const MOST_MULTIPLES: usize = 12;
 /// How far the factors of a product are followed.
 const MOST_DEPTH: u32 = 12;
 
@@ -158,7 +160,8 @@ impl Question<'_> {
         if goal.is_impossible(self.steps) {
             return true;
         }
-        let mut parts = vec![goal];
+        let (mut parts, multiples) = (vec![goal], self.multiples(&products));
+        parts.extend(multiples.iter().map(|fact| self.formula(fact, &mut products, false)));
         parts.extend(self.given.iter().rev().map(|fact| self.formula(fact, &mut products, false)));
         let mut described = 0;
         while let Some(product) = products.get(described).cloned() {
@@ -167,6 +170,25 @@ impl Question<'_> {
             described += 1;
         }
         Formula::All(parts).is_impossible(self.steps)
+    }
+
+    /// Each plain inequality that is given, times each natural factor of these products. So k <= n gives k^2 <= nk <= n^2.
+    fn multiples(&mut self, products: &[Atoms]) -> Vec<Fact> {
+        let proper = products.iter().filter(|atoms| atoms.iter().map(|(_, exponent)| exponent).sum::<u32>() == 2);
+        let mut factors: BTreeSet<TermId> = proper.flatten().map(|&(atom, _)| atom).collect();
+        factors.retain(|&factor| self.ring.dag.range(factor).lo >= 0);
+        let (mut pending, mut multiples) = (Vec::from_iter(self.given), Vec::new());
+        while let Some(fact) = pending.pop().filter(|_| !factors.is_empty() && multiples.len() < MOST_MULTIPLES) {
+            match *fact {
+                Fact::Natural(term) if self.ring.coef(term).degree() == 1 => {
+                    multiples.extend(factors.iter().map(|&factor| Fact::Natural(self.ring.dag.mul(factor, term))))
+                }
+                Fact::All(ref parts) => pending.extend(parts),
+                Fact::Any(ref parts) if parts.len() == 1 => pending.extend(parts),
+                Fact::Natural(_) | Fact::Any(_) | Fact::Divides(..) => {}
+            }
+        }
+        multiples
     }
 
     /// A product of natural numbers is natural, and no less than one factor if the other is positive.

@@ -1,8 +1,8 @@
 //! Warns where a set may leave out a point that its author expects to count.
 //!
 //! A point is left out where a part of its set is undefined. That is what people mean in a plain condition such as
-//! `n mod k = 0`, but not in a summand, a bound, or under `or` and `not`. So for each operation there that may be undefined,
-//! the survey tries to prove that it is not. It changes nothing of the program, and no value rests on it.
+//! `n mod k = 0`, but not in a summand, a bound, or under `or` and `not`, nor for a function at a negative number. So for
+//! each such operation that may be undefined, the survey tries to prove that it is not. It changes nothing of the program, and no value rests on it.
 
 mod calls;
 mod divisibility;
@@ -43,6 +43,8 @@ struct Survey<'s> {
     place: Place,
     /// The exponents around this place that have to be whole.
     roots: Vec<(Span, Root)>,
+    /// The results of the calls around this place, where they have to be whole.
+    results: Vec<Span>,
     doubts: Vec<Doubt>,
     steps: u64,
     inlined_parts: u64,
@@ -68,8 +70,20 @@ pub struct Place {
 
 impl<'s> Survey<'s> {
     fn of(module: &'s Module, sources: &'s Sources) -> Self {
-        let (ring, known, sets, place, roots, doubts) = Default::default();
-        Survey { module, sources, ring, known, sets, place, roots, doubts, steps: STEPS, inlined_parts: INLINED_PARTS }
+        let (ring, known, sets, place, roots, results, doubts) = Default::default();
+        Survey {
+            module,
+            sources,
+            ring,
+            known,
+            sets,
+            place,
+            roots,
+            results,
+            doubts,
+            steps: STEPS,
+            inlined_parts: INLINED_PARTS,
+        }
     }
 
     fn at<T>(&mut self, place: Place, read: impl FnOnce(&mut Self) -> T) -> T {
@@ -77,6 +91,11 @@ impl<'s> Survey<'s> {
         let value = read(self);
         self.place = outer;
         value
+    }
+
+    /// For a need whose failure nobody expects to lose a point, even in a plain condition.
+    fn unexpected<T>(&mut self, read: impl FnOnce(&mut Self) -> T) -> T {
+        self.at(Place { connectives: self.place.connectives + 1, ..self.place }, read)
     }
 
     fn doubts_of(&mut self, id: ItemId) -> Result<Vec<Doubt>> {

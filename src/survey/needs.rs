@@ -129,7 +129,9 @@ impl Survey<'_> {
         let (is_of_edition_1, reach) = (level > own_level, dag.level_of(&operands).max(level));
         let Some(index) = (level as usize).checked_sub(1).filter(|_| !place.is_reread) else { return };
         let Some(part) = self.sets[index].part else { return };
-        let is_expected = part.role == Role::Condition && part.place.connectives == place.connectives;
+        let is_expected = part.role == Role::Condition
+            && part.place.connectives == place.connectives
+            && !self.results.contains(&span);
         let root = match self.roots.iter().find(|(own, _)| *own == span) {
             Some((_, Root::Unequal)) if is_expected && part.place.counts == place.counts => None,
             Some((_, Root::Unequal)) => Some((span, Root::Meaningful)),

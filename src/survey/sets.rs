@@ -70,16 +70,15 @@ fn link(dag: &mut Dag, [a, b]: Ratio, comparison: Comparison, [c, d]: Ratio, mod
 
 impl Survey<'_> {
     pub(super) fn truth(&mut self, condition: &Cond, values: &mut Values) -> Result<Truth> {
-        let connected = Place { connectives: self.place.connectives + 1, ..self.place };
         let each = |this: &mut Self, parts: &[Cond], values: &mut Values| -> Result<Vec<Truth>> {
             parts.iter().map(|part| this.truth(part, values)).collect()
         };
         Ok(match &condition.kind {
             CondKind::All(parts) => all(each(self, parts, values)?),
             CondKind::Any(parts) => {
-                negated(all(self.at(connected, |this| each(this, parts, values))?.into_iter().map(negated)))
+                negated(all(self.unexpected(|this| each(this, parts, values))?.into_iter().map(negated)))
             }
-            CondKind::Not(inner) => negated(self.at(connected, |this| this.truth(inner, values))?),
+            CondKind::Not(inner) => negated(self.unexpected(|this| this.truth(inner, values))?),
             CondKind::Relation(item, arguments) => self.truth_of_call(*item, arguments, condition.span, values)?,
             CondKind::Holds(Expr { kind: ExprKind::Call(item, arguments), span, .. }) => {
                 self.truth_of_call(*item, arguments, *span, values)?
@@ -172,9 +171,15 @@ impl Survey<'_> {
         count.unknowns.iter().try_for_each(|unknown| self.declare(unknown, side, values))?;
         for condition in count.condition.conjuncts() {
             self.begin(Role::Condition, condition.span);
-            let [_, holds] = self.truth(condition, values)?;
-            conditions.push(holds.clone());
-            self.assume(holds, level);
+            let (before, [_, holds]) = (self.known.len(), self.truth(condition, values)?);
+            // A root may have a meaning where its term has another value, so nothing is learnt from it.
+            let roots = self.sets[level as usize - 1].doubts.iter().rev().filter(|(doubt, ..)| doubt.root.is_some());
+            if roots.take(1).any(|(doubt, ..)| doubt.part.span == condition.span) {
+                self.known.truncate(before);
+            } else {
+                self.assume(holds.clone(), level);
+                conditions.push((condition.span, holds));
+            }
         }
         for claim in count.claim.iter().flat_map(Cond::conjuncts) {
             self.begin(Role::Claim, claim.span);
@@ -192,9 +197,9 @@ impl Survey<'_> {
         }
         self.known.truncate(outer);
         for (doubt, failure, given) in self.sets.pop().expect("a set is open").doubts {
-            if !matches!(doubt.part.role, Role::Bound | Role::Condition)
-                || !self.refutes(&failure, |_| [given, conditions.clone()].concat())
-            {
+            let others = conditions.iter().filter(|(span, _)| *span != doubt.part.span).map(|(_, fact)| fact.clone());
+            let may_be_excused = matches!(doubt.part.role, Role::Bound | Role::Condition);
+            if !may_be_excused || !self.refutes(&failure, |_| given.into_iter().chain(others).collect()) {
                 self.doubts.push(doubt);
             }
         }
