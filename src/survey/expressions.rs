@@ -79,12 +79,11 @@ impl Survey<'_> {
             }
             ExprKind::Apply(prim, operands) => {
                 let outer = self.roots.len();
-                // A negative number has no root here, so it loses no point that has a meaning.
-                if *prim == Prim::Pow
-                    && !matches!(&operands[0].kind, ExprKind::Apply(Prim::Neg, size) if size[0].as_number().is_some())
-                {
+                if *prim == Prim::Pow {
+                    let is_negative =
+                        matches!(&operands[0].kind, ExprKind::Apply(Prim::Neg, size) if size[0].as_number().is_some());
                     let is_irrational = has_no_rational_root(&operands[0]) && !self.place.takes_reals;
-                    let root = if is_irrational { Root::Irrational } else { Root::Meaningful };
+                    let root = if is_negative || is_irrational { Root::Senseless } else { Root::Meaningful };
                     self.roots.extend(wholes(&operands[1]).into_iter().map(|span| (span, root)));
                 }
                 let operands = self.operands(operands, values)?;
@@ -105,7 +104,10 @@ impl Survey<'_> {
             ExprKind::Whole(inner) => [self.whole(inner, values)?, one],
             ExprKind::Nonzero(inner) => {
                 let value = self.ratio(inner, values)?;
-                self.need_domain(value, inner.span, Domain::NonZero, &value, span);
+                let place = Place { is_multiple: true, ..self.place };
+                self.at(place, |this| this.need_domain(value, inner.span, Domain::NonZero, &value, span));
+                let fact = nonzero(&mut self.ring.dag, value[0]);
+                self.note(fact, value[0]);
                 value
             }
             ExprKind::Floor(inner) => match &inner.kind {
@@ -212,13 +214,21 @@ impl Survey<'_> {
     fn radical(&mut self, whole: &Expr, radical: &Radical, values: &mut Values) -> Result<Ratio> {
         let (argument, other) = (self.ratio(&radical.argument, values)?, self.ratio(&radical.other, values)?);
         let (is_logarithm, operands) = (radical.kind == RadicalKind::Logarithm, [argument, other].concat());
-        let domain = Domain::AtLeast(is_logarithm.into());
-        let need = |this: &mut Self| this.need_domain(argument, radical.argument.span, domain, &operands, whole.span);
-        // An odd root of a negative number has a meaning.
         if radical.kind == RadicalKind::Power {
-            self.unexpected(need)
+            let signed = self.ring.dag.mul(argument[0], argument[1]);
+            let failure = below(&mut self.ring.dag, signed, 0).and(Fact::Divides(other[1], other[0], false));
+            let need =
+                Need { failure, tested: operands.clone(), operands: operands.clone(), span: whole.span, cure: None };
+            // An odd root of a negative number has a meaning.
+            self.unexpected(|this| this.need(need));
         } else {
-            need(self)
+            self.need_domain(
+                argument,
+                radical.argument.span,
+                Domain::AtLeast(is_logarithm.into()),
+                &operands,
+                whole.span,
+            );
         }
         let ([above, under], dag) = (self.opaque_ratio(whole, values), &mut self.ring.dag);
         let (exponent, is_small) =
@@ -229,6 +239,7 @@ impl Survey<'_> {
             fact
         } else {
             let signs = at_least(dag, above, 0).and(zero(dag, argument[0]).or(at_least(dag, above, 1)));
+            let signs = Fact::Any(vec![signs, below(dag, argument[0], 0), below(dag, argument[1], 0)]);
             let fact = signs.and(Fact::Any(vec![is_small, below(dag, exponent, 0), ordered(dag, under, 0, above)]));
             self.power(argument, exponent, whole.span);
             fact

@@ -64,6 +64,8 @@ pub struct Place {
     recurrence_level: u32,
     /// Whether a real number would make sense here, as under a floor or in a comparison.
     takes_reals: bool,
+    /// Whether this is the n of a `d | n`. Nobody expects a set of divisors at 0.
+    is_multiple: bool,
     /// Whether the part has been read before, and only its value is wanted.
     is_reread: bool,
 }

@@ -55,9 +55,9 @@ pub struct OpenSet {
 /// A power whose exponent has to be whole.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Root {
-    /// At any other exponent it is irrational, and an irrational number makes no sense in its place.
-    Irrational,
-    /// The same, as one side of an equation. That is then false.
+    /// At any other exponent it has no value that makes sense in its place: it is irrational, or its base is negative.
+    Senseless,
+    /// It is irrational at any other exponent, and one side of an equation. That is then false.
     Unequal,
     /// It may have a meaning at other exponents too.
     Meaningful,
@@ -129,11 +129,11 @@ impl Survey<'_> {
         let (is_of_edition_1, reach) = (level > own_level, dag.level_of(&operands).max(level));
         let Some(index) = (level as usize).checked_sub(1).filter(|_| !place.is_reread) else { return };
         let Some(part) = self.sets[index].part else { return };
-        let is_expected = part.role == Role::Condition
-            && part.place.connectives == place.connectives
-            && !self.results.contains(&span);
+        let is_bare =
+            part.place.connectives == place.connectives && (part.place.counts == place.counts || place.is_multiple);
+        let is_expected = part.role == Role::Condition && is_bare && !self.results.contains(&span);
         let root = match self.roots.iter().find(|(own, _)| *own == span) {
-            Some((_, Root::Unequal)) if is_expected && part.place.counts == place.counts => None,
+            Some((_, Root::Unequal)) if is_expected => None,
             Some((_, Root::Unequal)) => Some((span, Root::Meaningful)),
             root => root.copied(),
         };
