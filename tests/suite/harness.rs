@@ -1,7 +1,7 @@
 //! Running `dio` and other programs.
 
 pub use crate::generator::rounds;
-use dioterm::{CompileOptions, Engine, Error, EvalOptions, Item, Program, Target};
+use dioterm::{CompileOptions, Engine, Error, ErrorKind, EvalOptions, Item, Program, Target};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -100,6 +100,14 @@ pub fn outcomes(item: &Item, arguments: &str, options: &EvalOptions) -> Vec<Resu
 #[track_caller]
 pub fn values(item: &Item, arguments: &str, options: &EvalOptions) -> String {
     outcomes(item, arguments, options).into_iter().collect::<Result<Vec<_>, _>>().unwrap().join(" ")
+}
+
+/// The same, with `-` where there is none, and the text of any other error.
+#[track_caller]
+pub fn values_or_gaps(item: &Item, arguments: &str, options: &EvalOptions) -> String {
+    let show = |error: Error| if error.kind() == ErrorKind::Undefined { "-".into() } else { error.to_string() };
+    let shown = outcomes(item, arguments, options).into_iter().map(|outcome| outcome.unwrap_or_else(show));
+    shown.collect::<Vec<_>>().join(" ")
 }
 
 /// A `.dio` file whose header says how to evaluate it.

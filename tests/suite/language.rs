@@ -1,6 +1,6 @@
 //! The forms of the language, its editions and its library.
 
-use crate::harness::{Case, dio, dio_line, engine, item, outcomes, target, values};
+use crate::harness::{Case, dio, dio_line, engine, item, outcomes, target, values, values_or_gaps};
 use crate::targets::{Sample, verify_everywhere};
 use dioterm::{Edition, Engine, Target};
 
@@ -8,13 +8,7 @@ use dioterm::{Edition, Engine, Target};
 #[track_caller]
 fn assert_values(source: &str, arguments: &str, expected: &str) {
     for chosen in [Engine::Auto, Engine::Direct] {
-        let show = |outcome: Result<String, dioterm::Error>| {
-            outcome.unwrap_or_else(|error| {
-                if error.kind() == dioterm::ErrorKind::Undefined { "-".into() } else { error.to_string() }
-            })
-        };
-        let found: Vec<String> = outcomes(&item(source), arguments, &engine(chosen)).into_iter().map(show).collect();
-        assert_eq!(found.join(" "), expected, "{source} on {chosen:?}");
+        assert_eq!(values_or_gaps(&item(source), arguments, &engine(chosen)), expected, "{source} on {chosen:?}");
     }
 }
 
@@ -225,11 +219,7 @@ fn a_lone_expression_of_edition_2_may_begin_with_a_product() {
 fn a_condition_after_for_narrows_the_domain() {
     let definition = "def f(n) = n + 1 for n mod 3 != 0 for 2*n <= 9 for n odd\n";
     for (source, expected) in [("", "- 2 - - - -"), ("def g(n) = sum { k <= n } (f(k) + 1)", "0 3 3 3 3 3")] {
-        for chosen in [Engine::Direct, Engine::Auto] {
-            let values = outcomes(&item(&format!("{definition}{source}")), "n=0..5", &engine(chosen));
-            let values: Vec<String> = values.into_iter().map(|value| value.unwrap_or("-".into())).collect();
-            assert_eq!(values.join(" "), expected, "{source}");
-        }
+        assert_values(&format!("{definition}{source}"), "n=0..5", expected);
     }
 }
 

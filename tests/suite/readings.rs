@@ -1,7 +1,7 @@
 //! Formulas that have more than one reading. Each gets the one that its author means, a warning, or a refusal.
 
-use crate::harness::{engine, item, outcomes};
-use dioterm::{Engine, ErrorKind, Method, Program};
+use crate::harness::{engine, item, values_or_gaps};
+use dioterm::{Engine, Method, Program};
 
 /// The values by each method and by enumeration, with `-` where there is none.
 #[track_caller]
@@ -9,14 +9,8 @@ fn assert_values(source: &str, arguments: &str, expected: &str) {
     for (chosen, method) in
         [(Engine::Direct, Method::Auto), (Engine::Auto, Method::Auto), (Engine::Auto, Method::Layers)]
     {
-        let show = |outcome: Result<String, dioterm::Error>| {
-            outcome.unwrap_or_else(
-                |error| if error.kind() == ErrorKind::Undefined { "-".into() } else { error.to_string() },
-            )
-        };
-        let found = outcomes(&item(source).with_method(method), arguments, &engine(chosen));
-        let found: Vec<String> = found.into_iter().map(show).collect();
-        assert_eq!(found.join(" "), expected, "{source} on {chosen:?} by {method:?}");
+        let found = values_or_gaps(&item(source).with_method(method), arguments, &engine(chosen));
+        assert_eq!(found, expected, "{source} on {chosen:?} by {method:?}");
     }
 }
 
