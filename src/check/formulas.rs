@@ -52,8 +52,11 @@ pub fn check_formula_calls(
     report: &mut Report,
 ) -> Result<()> {
     let (module, mut tested, mut untested) = (context.module, 0, 0);
-    let (in_term, mut pending) = (module.reached(main, true), mirror_images(module, main, arguments));
-    pending.retain(|_| module.rests_on_formula(main));
+    let in_term = module.reached(main, true);
+    if in_term.iter().all(|&id| module.items[id].formula.is_none()) {
+        return Ok(());
+    }
+    let mut pending = mirror_images(module, main, arguments);
     // A call that may have a negative argument is inlined in the formula that makes it, so only `direct` can meet it.
     let is_signed = |&id: &ItemId| {
         module.items[id].formula.is_some() && module.items[id].parameters.iter().any(|own| own.is_signed)

@@ -55,13 +55,12 @@ fn compile(flags: Compile) -> Outcome {
 fn explain(flags: Explain) -> Outcome {
     let subject = Subject::open(flags.source)?;
     if flags.steps {
-        let steps = subject.work(|| "compiling".to_owned(), |item| item.steps(flags.pure))?;
-        return match subject.words.first() {
-            Some(word) => {
-                Err(Failure::Call(format!("the steps are the same for all arguments, so --steps takes no `{word}`")))
-            }
-            None => print(&steps),
-        };
+        if let Some(word) = subject.words.first() {
+            return Err(Failure::Call(format!(
+                "the steps are the same for all arguments, so --steps takes no `{word}`"
+            )));
+        }
+        return print(&subject.work(|| "compiling".to_owned(), |item| item.steps(flags.pure))?);
     }
     let has_arguments = !subject.words.is_empty() || subject.item.parameters().is_empty() || flags.svg.is_some();
     let grid = has_arguments.then(|| subject.item.arguments(&subject.words)).transpose()?;

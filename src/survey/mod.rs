@@ -2,7 +2,8 @@
 //!
 //! A point is left out where a part of its set is undefined. That is what people mean in a plain condition such as
 //! `n mod k = 0`, but not in a summand, a bound, or under `or` and `not`, nor for a function at a negative number. So for
-//! each such operation that may be undefined, the survey tries to prove that it is not. It changes nothing of the program, and no value rests on it.
+//! each such operation that may be undefined, the survey tries to prove that it is not.
+//! It changes nothing of the program, and no value rests on it.
 
 mod calls;
 mod divisibility;

@@ -16,7 +16,7 @@ fn negated([if_false, if_true]: Truth) -> Truth {
     [if_true, if_false]
 }
 
-pub fn all(truths: impl IntoIterator<Item = Truth>) -> Truth {
+fn all(truths: impl IntoIterator<Item = Truth>) -> Truth {
     let (if_false, if_true) = truths.into_iter().map(|[if_false, if_true]| (if_false, if_true)).unzip();
     [Fact::Any(if_false), Fact::All(if_true)]
 }
